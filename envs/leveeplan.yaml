@@ -1,0 +1,2 @@
+channels: [conda-forge, bioconda]
+dependencies: [python>=3.11]

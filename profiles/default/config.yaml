@@ -1,0 +1,2 @@
+# Used whenever no other profile is named.
+rerun-incomplete: true

@@ -1,0 +1,13 @@
+# The study, checked before any job starts, and what all rules share.
+
+from leveeplan.config.load import load_study, study_file
+from leveeplan.workflow.fingerprints import code, contents
+from leveeplan.workflow.job import plain_errors
+
+with plain_errors():
+    STUDY_FILE = study_file(config)
+    study = load_study(STUDY_FILE, config)
+
+OUT = f"results/{study.name}"
+LOGS = f"{OUT}/logs"
+ENV = "../envs/leveeplan.yaml"

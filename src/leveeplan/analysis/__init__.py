@@ -1,0 +1,1 @@
+"""Expectations, savings, sensitivity and the paper's claims."""

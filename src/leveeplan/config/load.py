@@ -1,0 +1,118 @@
+"""Reading a study file over config.yaml, with errors that name the key."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, get_args
+
+import yaml
+from pydantic import BaseModel, ValidationError
+
+from leveeplan.bundled import bundled
+from leveeplan.config.study import Study
+from leveeplan.errors import InputError, closest
+from leveeplan.files import PathLike, read_text
+
+
+class _Loader(yaml.SafeLoader):
+    """No key twice: plain YAML would silently keep the last."""
+
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
+        seen = set()
+        for key, _ in node.value:
+            if isinstance(key, yaml.ScalarNode):
+                if key.value.lower() in seen:
+                    problem = f'"{key.value}" is set twice'
+                    raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
+                seen.add(key.value.lower())
+        return super().construct_mapping(node, deep)
+
+
+def _read_yaml(path: PathLike) -> dict[str, Any]:
+    try:
+        content = yaml.load(read_text(path).replace("\u00a0", " "), _Loader)
+    except yaml.MarkedYAMLError as error:
+        line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
+        hint = " Indent with spaces, not tabs." if "\\t" in str(error.problem) else ""
+        raise InputError(f"{path}{line}: {error.problem}.{hint}") from None
+    except (yaml.YAMLError, ValueError) as error:
+        raise InputError(f"{path}: not valid YAML ({error}).") from None
+    if not isinstance(content, dict):
+        raise InputError(f'{path}: expected settings such as "name: my_coast".')
+    return content
+
+
+def _blocks(annotation: Any) -> list[type[BaseModel]]:
+    """The blocks of settings that a field may hold."""
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        return [annotation]
+    return [block for argument in get_args(annotation) for block in _blocks(argument)]
+
+
+def _fields(blocks: list[type[BaseModel]]) -> dict[str, list[type[BaseModel]]]:
+    fields: dict[str, list[type[BaseModel]]] = {}
+    for block in blocks:
+        for name, field in block.model_fields.items():
+            fields.setdefault(name, []).extend(_blocks(field.annotation))
+    return fields
+
+
+def _fold_keys(value: Any, blocks: list[type[BaseModel]]) -> Any:
+    """Lower-case the names of settings, but not the keys of a user's own mappings."""
+    if isinstance(value, list):
+        return [_fold_keys(item, blocks) for item in value]
+    if not isinstance(value, Mapping) or not blocks:
+        return value
+    fields = _fields(blocks)
+    keys = {key: str(key).lower() if str(key).lower() in fields else key for key in value}
+    return {keys[key]: _fold_keys(item, fields.get(keys[key], [])) for key, item in value.items()}
+
+
+def _lay_over(below: Mapping[str, Any], above: Mapping[str, Any]) -> dict[str, Any]:
+    merged = dict(below)
+    for key, value in above.items():
+        both = isinstance(value, Mapping) and isinstance(merged.get(key), Mapping)
+        merged[key] = _lay_over(merged[key], value) if both else value
+    return merged
+
+
+def _explain(error: Mapping[str, Any]) -> str:
+    names: list[str] = []
+    known = fields = _fields([Study])
+    for part in error["loc"]:
+        if part in fields or (part == error["loc"][-1] and error["type"] == "extra_forbidden"):
+            names.append(str(part))
+            known, fields = fields, _fields(fields.get(part, []))
+    where = ".".join(names)
+    if error["type"] == "extra_forbidden":
+        return f'unknown setting "{where}". {closest(names[-1], known)}'
+    if error["type"] == "missing":
+        return f'"{where}" is missing.'
+    problem = error["msg"].removeprefix("Value error, ").rstrip(".")
+    if error["type"] == "model_type":
+        problem = f"expected a block of settings ({', '.join(fields)})"
+    given = "" if isinstance(error["input"], dict) else f" is {error['input']!r}"
+    return f"{where or 'the study'}{given}: {problem[0].lower()}{problem[1:]}."
+
+
+def study_file(overrides: Mapping[str, Any]) -> Path:
+    """The study that `--config study=...` names, or else the one in config.yaml."""
+    if "study" in overrides:
+        return Path(str(overrides["study"])).expanduser()
+    return Path(os.path.relpath(bundled(_read_yaml(bundled("config.yaml"))["study"])))
+
+
+def load_study(path: PathLike, overrides: Mapping[str, Any] | None = None) -> Study:
+    """config.yaml, then the study file, then `overrides`. Paths are relative to the study file."""
+    defaults, above = _read_yaml(bundled("config.yaml")), dict(overrides or {})
+    defaults.pop("study", None)
+    above.pop("study", None)
+    content: dict[str, Any] = {}
+    for layer in (defaults, _read_yaml(path), above):
+        content = _lay_over(content, _fold_keys(layer, [Study]))
+    try:
+        return Study.model_validate(content, context={"folder": Path(path).parent})
+    except ValidationError as invalid:
+        # A mistyped key also shows as a missing one; the typo is the cause.
+        errors = sorted(invalid.errors(), key=lambda error: error["type"] != "extra_forbidden")
+        raise InputError(f"{path}: {_explain(errors[0])}") from None

@@ -1,0 +1,33 @@
+"""A study: one site and everything that is asked of it."""
+
+from pydantic import Field
+
+from leveeplan.config.base import Settings
+from leveeplan.config.paper import RandomNetworks
+from leveeplan.config.plan import Plan
+from leveeplan.config.sealevel import SeaLevel
+from leveeplan.config.site import Site
+from leveeplan.config.solving import Accounting, Policies, Solver, Sweep
+
+
+class Study(Settings):
+    """Only `name` and `site` are needed."""
+
+    name: str = Field(pattern=r"^\w[\w.-]*$", max_length=80, coerce_numbers_to_str=True)
+    """Results go to `results/<name>/`. Letters, digits, `_`, `-` and `.`."""
+    site: Site
+    """The place."""
+    sea_level: SeaLevel = SeaLevel()
+    """The sea."""
+    sweep: Sweep = Sweep()
+    """The parameters of the runs."""
+    accounting: Accounting = Accounting()
+    """How a plan is costed."""
+    solver: Solver = Solver()
+    """How runs are solved."""
+    policies: Policies = Policies()
+    """Plans that need no foresight."""
+    random_networks: RandomNetworks = RandomNetworks()
+    """The random networks of the paper's section EC.5."""
+    plan: Plan = Plan()
+    """The planner's page."""

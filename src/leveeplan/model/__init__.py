@@ -1,0 +1,1 @@
+"""The problem, the flooding and cost of a plan, and the formulations."""

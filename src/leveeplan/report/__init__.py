@@ -1,0 +1,1 @@
+"""Figures, tables, the PDF and the planner's page."""

@@ -1,0 +1,1 @@
+"""Rise curves, surge levels, paths and their probabilities."""

@@ -1,0 +1,1 @@
+"""Rasters and parcels to hexagons to the at-risk network."""

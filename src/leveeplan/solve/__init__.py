@@ -1,0 +1,1 @@
+"""Solver back ends, the sweep, and policies that need no foresight."""

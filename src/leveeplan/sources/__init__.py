@@ -1,0 +1,1 @@
+"""Downloads, and each publisher's format."""
