@@ -1,1 +1,30 @@
-# sealevel
+# A tide, rise curves and surge levels become sea level paths (the paper's section EC.2.1).
+
+from leveeplan.config.downloads import sea_requests
+
+with plain_errors():
+    SEA_FILES = study.sea_level.files()
+SEA_DOWNLOADS = {part: request["path"] for part, request in sea_requests(study).items()}
+
+
+rule sea_level:
+    input:
+        list(study.sea_level.own_files.values()),
+        list(SEA_DOWNLOADS.values()),
+    output:
+        paths=f"{OUT}/paths.csv",
+        curves=f"{OUT}/sealevel/curves.csv",
+        surges=f"{OUT}/sealevel/surges.csv",
+        no_rise=f"{OUT}/sealevel/no_rise.csv",
+        report=f"{OUT}/sealevel/report.json",
+    log:
+        f"{LOGS}/sea_level.log",
+    conda:
+        ENV
+    params:
+        settings=study.sea_level.plain(),
+        downloads=SEA_DOWNLOADS,
+        contents=contents(SEA_FILES),
+        code=code("sea_level"),
+    script:
+        "../workflow_scripts/sea_level.py"

@@ -1,7 +1,85 @@
 """Where the water levels come from."""
 
-from leveeplan.config.base import Settings
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from leveeplan.bundled import bundled
+from leveeplan.config.base import Settings, StudyPath
+from leveeplan.config.solving import Number
+from leveeplan.errors import InputError
+
+MOST_PERIODS = 30
+
+
+def _paper_in_any_case(value: Any) -> Any:
+    if not isinstance(value, str | Path):
+        raise ValueError("the name of a CSV file is needed, or `paper`")
+    return "paper" if str(value).lower() == "paper" else value
+
+
+OwnOrPaper = Annotated[
+    Literal["paper"] | StudyPath, Field(union_mode="left_to_right"), BeforeValidator(_paper_in_any_case)
+]
 
 
 class SeaLevel(Settings):
-    """The sea."""
+    """The sea. The tide, curves and surges that you leave out are the station's, or else Boston's."""
+
+    station: str | None = Field(default=None, pattern=r"^\d{7}$", coerce_numbers_to_str=True)
+    """A NOAA tide station's seven digits. Downloads its tide, surge levels and Kopp et al. 2017 curves."""
+    psmsl_id: int | None = Field(default=None, gt=0)
+    """The gauge whose Kopp curves are used. By default the station's own, from resources/gauges.csv."""
+    tide_m: Annotated[Number, Field(gt=-15, lt=15)] | None = None
+    """Mean higher high water above `datum`, to which the curves' rise is added."""
+    datum: str = Field(default="NAVD88", min_length=1)
+    """The vertical datum of the water levels."""
+    curves: OwnOrPaper | None = None
+    """A CSV of `curve`, `probability`, `year` and `rise_m`, or `paper` for Boston's."""
+    surges: OwnOrPaper | None = None
+    """A CSV of `return_years` and `above_tide_m`, or `paper` for Boston's."""
+    start_year: int = Field(default=2020, ge=1900, le=2500)
+    """When the first period begins. Costs are discounted to this year."""
+    end_year: int = Field(default=2070, ge=1900, le=2500)
+    """When the last period ends."""
+    period_years: int = Field(default=10, ge=1, strict=True)
+    """The length of a period. Each period has one budget and one water level."""
+
+    @model_validator(mode="after")
+    def _consistent(self) -> "SeaLevel":
+        span = self.end_year - self.start_year
+        if span <= 0 or span % self.period_years:
+            raise ValueError(
+                f"start_year {self.start_year} to end_year {self.end_year} "
+                f"is not a whole number of periods of {self.period_years} years (period_years)"
+            )
+        if len(self.years) > MOST_PERIODS:
+            raise ValueError(
+                f"{len(self.years)} periods are over the limit of {MOST_PERIODS}. Raise period_years"
+            )
+        if self.psmsl_id and (not self.station or self.curves):
+            raise ValueError("psmsl_id chooses downloaded curves, so it needs a station and no `curves`")
+        navd88 = "".join(filter(str.isalnum, self.datum)).upper() in ("NAVD88", "NAVD1988")
+        if self.tide_m is None and not navd88:
+            raise ValueError(f"the default tide is on NAVD88, so with datum {self.datum} give tide_m too")
+        return self
+
+    @property
+    def years(self) -> list[int]:
+        """The years in which the periods end."""
+        return list(range(self.start_year + self.period_years, self.end_year + 1, self.period_years))
+
+    @property
+    def own_files(self) -> dict[str, Path]:
+        """The user's files, by the setting that names them."""
+        named = {"sea_level.curves": self.curves, "sea_level.surges": self.surges}
+        return {setting: path for setting, path in named.items() if isinstance(path, Path)}
+
+    def files(self) -> list[Path]:
+        """The user's files, which must exist, and the shipped tables that may stand in for them."""
+        for setting, path in self.own_files.items():
+            if not path.is_file():
+                raise InputError(f"{path}: no such file ({setting}).")
+        shipped = [bundled(f"resources/boston_{part}.csv") for part in ("curves", "surges")]
+        return [*self.own_files.values(), *shipped]

@@ -3,6 +3,7 @@
 from pydantic import Field
 
 from leveeplan.config.base import Settings
+from leveeplan.config.downloads import Download
 from leveeplan.config.paper import RandomNetworks
 from leveeplan.config.plan import Plan
 from leveeplan.config.sealevel import SeaLevel
@@ -19,6 +20,8 @@ class Study(Settings):
     """The place."""
     sea_level: SeaLevel = SeaLevel()
     """The sea."""
+    downloads: dict[str, Download] = {}
+    """What to fetch, under names of your own. The site then says `download: <name>` in place of `path:`."""
     sweep: Sweep = Sweep()
     """The parameters of the runs."""
     accounting: Accounting = Accounting()

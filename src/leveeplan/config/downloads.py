@@ -1,0 +1,119 @@
+"""What a study asks to have downloaded, and where each file goes."""
+
+import hashlib
+import json
+from collections.abc import Iterator
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import yaml
+from pydantic import Field, field_validator, model_validator
+
+from leveeplan.bundled import bundled
+from leveeplan.config.base import Settings
+from leveeplan.errors import InputError, closest
+from leveeplan.files import sha256
+
+if TYPE_CHECKING:
+    from leveeplan.config.study import Study
+
+FOLDER = Path("resources/downloads")
+SEA_SOURCES = {"tide": "noaa_datums", "surges": "noaa_surges", "curves": "kopp_2017"}
+
+
+@cache
+def source_table() -> dict[str, dict[str, Any]]:
+    return yaml.safe_load(bundled("resources/sources.yaml").read_text(encoding="utf-8"))
+
+
+def _site_sources() -> list[str]:
+    return [source for source in source_table() if source not in SEA_SOURCES.values()]
+
+
+class Download(Settings):
+    """Something to fetch. A source needs no entry here unless it takes one of these settings."""
+
+    source: str
+    """One of the sources in docs/sources.md."""
+    bounds: tuple[float, float, float, float] | None = None
+    """West, south, east and north, in degrees. By default the region and its surroundings."""
+    project: str | None = Field(default=None, pattern=r"^[\w.-]+$")
+    """For `usgs_3dep`, the survey. By default the newest that covers the area."""
+
+    @field_validator("source")
+    @classmethod
+    def _known(cls, source: str) -> str:
+        if source not in _site_sources():
+            raise ValueError(f"no such source. {closest(source, _site_sources())}")
+        return source
+
+    @model_validator(mode="after")
+    def _applies(self) -> "Download":
+        if self.project and self.source != "usgs_3dep":
+            raise ValueError(f"{self.source} takes no project")
+        if self.bounds:
+            west, south, east, north = self.bounds
+            if not source_table()[self.source].get("by_area"):
+                raise ValueError(f"{self.source} comes whole and takes no bounds")
+            if not (-180 <= west < east <= 180 and -90 <= south < north <= 90):
+                raise ValueError("bounds are [west, south, east, north], in degrees")
+        return self
+
+
+def _named(settings: Any) -> Iterator[str]:
+    """The values of `download:` anywhere in a block."""
+    if isinstance(settings, dict):
+        if isinstance(settings.get("download"), str):
+            yield settings["download"]
+        for value in settings.values():
+            yield from _named(value)
+
+
+def _request(source: str, identity: dict[str, Any], **asked: Any) -> dict[str, Any]:
+    """`identity` is all that decides the content, so equal requests share a file and no others do."""
+    digest = hashlib.sha256(json.dumps(identity, sort_keys=True).encode()).hexdigest()[:10]
+    folder = f"{source}-{identity.get('station', digest)}" if identity else source
+    path = FOLDER / folder / source_table()[source]["file"]
+    return {"source": source, "path": path.as_posix(), **asked}
+
+
+def _site_request(study: "Study", name: str) -> dict[str, Any]:
+    if name not in study.downloads and name not in _site_sources():
+        raise InputError(f'site: no download "{name}". {closest(name, [*study.downloads, *_site_sources()])}')
+    download = study.downloads.get(name) or Download(source=name)
+    asked = download.model_dump(mode="json", exclude={"source"}, exclude_none=True)
+    if download.bounds or not source_table()[download.source].get("by_area"):
+        return _request(download.source, asked, **asked)
+    region = study.site.plain()["region"]
+    if not region.get("path"):
+        raise InputError(
+            f"downloads.{name}.bounds is missing. It is needed when the region is no file of yours."
+        )
+    if not Path(region["path"]).is_file():
+        raise InputError(f"{region['path']}: no such file (site.region.path).")
+    identity = asked | {"region": region | {"path": sha256(region["path"])}}
+    return _request(download.source, identity, **asked, region=region)
+
+
+def sea_requests(study: "Study") -> dict[str, dict[str, Any]]:
+    """The downloads behind `tide`, `surges` and `curves`, for those that a station supplies."""
+    sea = study.sea_level
+    given = {"tide": sea.tide_m, "surges": sea.surges, "curves": sea.curves}
+    requests = {}
+    for part, source in SEA_SOURCES.items():
+        if sea.station and given[part] is None:
+            asked = {} if part == "curves" else {"station": sea.station}
+            requests[part] = _request(source, asked, **asked)
+    return requests
+
+
+def all_requests(study: "Study") -> dict[str, dict[str, Any]]:
+    """Every download that the study uses, by its path."""
+    site = [_site_request(study, name) for name in _named(study.site.plain())]
+    return {request["path"]: request for request in (*site, *sea_requests(study).values())}
+
+
+def download_path(study: "Study", name: str) -> Path:
+    """Where `download: <name>` is, or will be, from the working folder: a file or a folder of tiles."""
+    return Path(_site_request(study, name)["path"])
