@@ -1,11 +1,217 @@
 """Where the terrain, the region and the assets come from."""
 
-from pydantic import ConfigDict
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
-from leveeplan.config.base import Settings
+from pydantic import BeforeValidator, Field, model_validator
+
+from leveeplan.config.base import OneOrMore, Settings, StudyPath
+from leveeplan.config.solving import Amount, Number, Positive
+
+if TYPE_CHECKING:
+    from leveeplan.config.study import Study
+
+Text = Annotated[str, Field(min_length=1, coerce_numbers_to_str=True)]
+Texts = Annotated[list[Text], Field(min_length=1), OneOrMore]
+Crs = Annotated[str, BeforeValidator(lambda value: f"EPSG:{value}" if str(value).isdigit() else value)]
+Share = Annotated[Number, Field(ge=0, le=1)]
+
+
+def _lower(value: Any) -> Any:
+    return value.strip().lower() if isinstance(value, str) else value
+
+
+def _by_use(value: Any) -> Any:
+    return value if isinstance(value, dict) else {"*": value}
+
+
+ByUse = Annotated[dict[Text, Amount], BeforeValidator(_by_use)]
+
+
+class File(Settings):
+    """One input, given by exactly one of `path`, `download` and `demo`."""
+
+    path: StudyPath | None = None
+    """Relative to the study file."""
+    download: Text | None = None
+    """The name of one of the study's `downloads`."""
+    demo: Literal["elevation.tif", "town.gpkg", "assessments.csv"] | None = None
+    """A file of the invented town, which the workflow makes."""
+
+    @property
+    def given(self) -> int:
+        return sum(value is not None for value in (self.path, self.download, self.demo))
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if self.given != 1:
+            raise ValueError("give exactly one of path and download")
+        return self
+
+
+class Elevation(File):
+    """Bare-earth heights: one raster, a folder or zip of tiles, or a pattern such as `tiles/*.tif`."""
+
+    unit: Annotated[Literal["m", "ft", "us_ft"], BeforeValidator(_lower)]
+    """Of the heights, whatever the map's unit is."""
+    datum: Text
+    """What the heights are measured from, such as NAVD88."""
+    datum_offset_m: Number | None = None
+    """Added to heights to put them on `sea_level.datum`. Needed when the two datums differ."""
+    crs: Crs | None = None
+    """For files that state none, such as EPSG:26986."""
+    scale: Positive | None = None
+    """Multiplies stored numbers, for files that state no scale: 0.01 for centimetres with unit `m`."""
+    no_data: Number | None = None
+    """A stored number that means no height, besides the one the file states."""
+    max_gap_m: Amount = 100.0
+    """Holes in the heights up to this wide are filled. Wider ones in the region are refused."""
+
+
+class Layer(File):
+    """Shapes: GeoPackage, shapefile, zip, GeoJSON, GeoParquet or anything else GDAL reads."""
+
+    layer: Text | None = None
+    """Which layer, or which shapefile of a zip, when there are several."""
+    where: dict[Text, Texts] = {}
+    """Keep only rows with these values, such as `{name: East Boston}`. `*` stands for any text."""
+    crs: Crs | None = None
+    """For files that state none, such as EPSG:26986."""
+
+
+class Region(Layer):
+    """Where levees may be built and damage counts."""
+
+    exclude: Layer | None = None
+    """Shapes to cut out of the region, such as an airport that someone else controls."""
+
+
+class Land(Layer):
+    """The coast: polygons of all land, the neighbours' too, or else a rule on the terrain."""
+
+    no_data_is_sea: bool = False
+    """The terrain has no heights on the sea."""
+    sea_below_m: Number | None = None
+    """Terrain at or below this height, on `sea_level.datum`, is water."""
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if self.given + (self.no_data_is_sea or self.sea_below_m is not None) != 1:
+            raise ValueError("give either polygons (path or download), or no_data_is_sea or sea_below_m")
+        return self
+
+
+class AssetTable(File):
+    """A CSV of tax entities, of which a parcel may have many. Values, floors and use are read from it."""
+
+    id: Texts
+    """The column that names the parcel. Of several, the first that names a known one is used."""
+    where: dict[Text, Texts] = {}
+    """Keep only rows with these values."""
+
+
+class Assets(Layer):
+    """Parcels or buildings: polygons, points, or a CSV with coordinates."""
+
+    x: Text | None = None
+    """A CSV's column of longitude or easting. Usual names are found without it."""
+    y: Text | None = None
+    """A CSV's column of latitude or northing."""
+    id: Text | None = None
+    """The column that names each parcel. Shapes with the same id are one parcel."""
+    table: AssetTable | None = None
+    """Where the values are, if not on the shapes."""
+    entity_id: Text | None = None
+    """The column that names each tax entity, so that one listed twice is counted once."""
+    total_value: Text | None = None
+    """The column of land and building value, lost by inundation. By default their sum."""
+    building_value: Text | None = None
+    """The column of building value, damaged by surges."""
+    land_value: Text | None = None
+    """The column of land value."""
+    building_share: Share | None = None
+    """The buildings' assumed share of total value, where no column gives it."""
+    usd_per_m2: ByUse | None = None
+    """Assumed total value by a polygon's area, where no column gives it: a number, or one for each use."""
+    usd_each: ByUse | None = None
+    """Assumed total value of an asset, where nothing else gives it: a number, or one for each use."""
+    floors: Text | None = None
+    """The column of storeys. A parcel has the most of any of its rows, so a condominium has its building's."""
+    assumed_floors: Positive = 2.0
+    """Storeys where none are given."""
+    use: Text | None = None
+    """The column of land use or occupancy."""
+    commercial_uses: Annotated[list[Text], OneOrMore] = ["C", "CC", "CL", "I", "COM*", "IND*"]
+    """The uses that are commercial. The default suits Boston and the National Structure Inventory."""
+    depth_damage: StudyPath | None = None
+    """A CSV of coefficients in place of the paper's Table EC.5, laid out as resources/depth_damage.csv."""
+
+    @property
+    def assumes_totals(self) -> bool:
+        return self.usd_per_m2 is not None or self.usd_each is not None
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        if self.table and not self.id:
+            raise ValueError("a table needs id, the shapes' column that it is joined to")
+        if (self.x is None) != (self.y is None):
+            raise ValueError("give both x and y, or neither")
+        if not (self.total_value or self.building_value or self.assumes_totals):
+            raise ValueError("give total_value or building_value, or else usd_per_m2 or usd_each")
+        by_column = self.building_value or (self.total_value and self.land_value)
+        if self.building_share is None and (self.assumes_totals or not by_column):
+            if self.assumes_totals:
+                raise ValueError("assumed values need building_share, the buildings' share of them")
+            raise ValueError("surges damage buildings: give building_value, land_value or building_share")
+        if not self.use and any(set(rates or "*") != {"*"} for rates in (self.usd_per_m2, self.usd_each)):
+            raise ValueError("values by use need use, the column that holds it")
+        return self
+
+
+class Grid(Settings):
+    """The hexagons."""
+
+    size_m: Annotated[Number, Field(ge=1)] = 100.0
+    """Across the flats."""
+    h3_resolution: int | None = Field(default=None, ge=0, le=15, strict=True)
+    """Use H3's cells, in place of `size_m`: 10 is about 130 m across, 11 about 50 m."""
+    origin: tuple[Number, Number] = (0.0, 0.0)
+    """The centre of one hexagon, in the grid's CRS. For H3, a shift in metres east and north."""
+    crs: Crs | None = None
+    """A projection in metres to lay the grid in. By default the region's UTM zone."""
+    surroundings_m: Amount = 1500.0
+    """How far beyond the region water is followed."""
+
+    @model_validator(mode="after")
+    def _one_size(self) -> Self:
+        if self.h3_resolution is not None and self.size_m != Grid.model_fields["size_m"].default:
+            raise ValueError("give size_m or h3_resolution, not both")
+        return self
 
 
 class Site(Settings):
     """The place."""
 
-    model_config = ConfigDict(extra="allow")
+    label: Annotated[Literal["synthetic", "approximate"] | None, BeforeValidator(_lower)] = None
+    """Says on every output that the data is invented, or rough."""
+    elevation: Elevation
+    """The terrain."""
+    region: Region
+    """Where levees may be built and damage counts."""
+    land: Land
+    """What is land and what is sea."""
+    assets: Assets
+    """What there is to lose."""
+    grid: Grid = Grid()
+    """The hexagons."""
+
+
+def data_label(study: "Study") -> str:
+    """The caveat that every output carries, or "" when there is none."""
+    site = study.site
+    if site.label == "synthetic":
+        return "Synthetic data"
+    if site.assets.assumes_totals:
+        return "Approximate data: property values are assumed"
+    if site.assets.building_share is not None:
+        return "Approximate data: building values are assumed"
+    return "Approximate data" if site.label else ""
