@@ -7,23 +7,105 @@ usgs_3dep:
   page: https://apps.nationalmap.gov/downloader/
   file: tiles
   content: tiles
-  by_area: true
+  by_area: grid
+  by_hand: the 1 m GeoTIFF tiles
+  site:
+    elevation: {unit: m, datum: NAVD88}
   routes:
-    - method: 3dep
+    - method: survey_tiles
       projects: https://tnmaccess.nationalmap.gov/api/v1/products
       address: https://prd-tnm.s3.amazonaws.com/StagedProducts/Elevation/1m/Projects/{project}/0_file_download_links.txt
       listing: https://prd-tnm.s3.amazonaws.com/?list-type=2&prefix=StagedProducts/Elevation/1m/Projects/{project}/TIFF/
 
+usgs_3dep_10m:
+  title: USGS 3DEP 10 m terrain
+  credit: U.S. Geological Survey, public domain
+  page: https://apps.nationalmap.gov/downloader/
+  file: tiles
+  content: tiles
+  by_area: grid
+  by_hand: the 1/3 arc-second GeoTIFF tiles
+  site:
+    label: approximate
+    elevation: {unit: m, datum: NAVD88}
+  routes:
+    - method: degree_tiles
+      address: https://prd-tnm.s3.amazonaws.com/StagedProducts/Elevation/13/TIFF/current/{tile}/USGS_13_{tile}.tif
+
 nsi:
-  title: National Structure Inventory
+  title: The National Structure Inventory
   credit: U.S. Army Corps of Engineers; values are modelled
   page: https://nsi.sec.usace.army.mil/downloads/
   file: structures.geojson
   content: features
-  fields: [fd_id, val_struct, num_story]
-  by_area: true
+  fields: [val_struct, num_story, occtype]
+  by_area: region
+  by_hand: the structures, as GeoJSON,
+  site:
+    label: approximate
+    assets: {building_value: val_struct, floors: num_story, use: occtype}
   routes:
     - {method: post_area, address: "https://nsi.sec.usace.army.mil/nsiapi/structures?fmt=fc"}
+
+boston_assessments_2016:
+  title: Boston's FY2016 property assessments
+  credit: City of Boston, ODC-PDDL
+  page: https://data.boston.gov/dataset/property-assessment
+  file: property-assessment-fy2016.csv
+  content: table
+  fields: [PID, CM_ID, GIS_ID, LU, AV_BLDG, AV_TOTAL, NUM_FLOORS]
+  routes:
+    - address: https://data.boston.gov/dataset/e02c44d2-3c64-459c-8fe2-e1ce5f38a035/resource/cecdf003-9348-4ddb-94e1-673b63940bb8/download/property-assessment-fy2016.csv
+    - address: https://data.boston.gov/datastore/dump/cecdf003-9348-4ddb-94e1-673b63940bb8?format=csv
+
+boston_parcels_2016:
+  title: Boston's 2016 parcels
+  credit: City of Boston
+  page: https://data.boston.gov/dataset/parcels-2016-data-full
+  file: parcels_2016.geojson
+  content: features
+  fields: [PID_LONG]
+  by_hand: the parcels as GeoJSON (if they are gone, the source boston_parcels_2025 has newer ones)
+  routes:
+    - method: arcgis_export
+      address: https://hub.arcgis.com/api/download/v1/items/f3d274161b4a47aa9acf48d0d04cd5d4/geojson?redirect=false&layers=0&spatialRefId=4326
+    - address: https://bostonopendata-boston.opendata.arcgis.com/datasets/f3d274161b4a47aa9acf48d0d04cd5d4_0.geojson
+    - method: arcgis_layer
+      address: https://gisportal.boston.gov/arcgis/rest/services/Parcels/Parcels16/MapServer/0
+
+boston_parcels_2025:
+  title: Boston's 2025 parcels
+  credit: City of Boston
+  page: https://data.boston.gov/
+  file: parcels_2025.geojson
+  content: features
+  fields: [MAP_PAR_ID]
+  by_hand: the parcels as GeoJSON
+  routes:
+    - method: arcgis_layer
+      address: https://gisportal.boston.gov/arcgis/rest/services/Parcels/Parcels25/MapServer/0
+
+boston_neighborhoods:
+  title: Boston's neighbourhood boundaries
+  credit: City of Boston
+  file: boston_neighborhood_boundaries.geojson
+  content: features
+  fields: [name]
+  routes:
+    - address: https://data.boston.gov/dataset/bf1a7b50-4c72-4637-b0fa-11d632e3aff1/resource/e5849875-a6f6-4c9c-9d8a-5048b0fbd03e/download/boston_neighborhood_boundaries.geojson
+
+massgis_towns:
+  title: Massachusetts towns, with their coastline
+  credit: MassGIS (Bureau of Geographic Information)
+  file: townssurvey_shp.zip
+  content: features
+  layer: TOWNSSURVEY_POLYM
+  site:
+    land: {layer: TOWNSSURVEY_POLYM}
+  routes:
+    - address: https://s3.us-east-1.amazonaws.com/download.massgis.digital.mass.gov/shapefiles/state/townssurvey_shp.zip
+    - method: arcgis_layer
+      address: https://services1.arcgis.com/hGdibHYSPO59RG1h/arcgis/rest/services/Massachusetts_Municipalities/FeatureServer/1
 
 noaa_datums:
   title: NOAA tidal datums
@@ -47,6 +129,7 @@ kopp_2017:
   page: https://doi.org/10.1002/2017EF000663
   file: eft2271-sup-0004-2017ef000663-ds03.tsv
   content: kopp
+  by_hand: Data Set S3 from the article's supporting information
   routes:
     - address: https://agupubs.onlinelibrary.wiley.com/action/downloadSupplement?doi=10.1002%2F2017EF000663&file=eft2271-sup-0004-2017EF000663-ds03.tsv
     - address: https://agupubs.onlinelibrary.wiley.com/action/downloadSupplement?doi=10.1002%2F2017EF000663&file=eft2271-sup-0004-2017ef000663-ds03.tsv

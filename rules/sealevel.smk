@@ -1,16 +1,15 @@
 # A tide, rise curves and surge levels become sea level paths (the paper's section EC.2.1).
 
-from leveeplan.config.downloads import sea_requests
-
 with plain_errors():
     SEA_FILES = study.sea_level.files()
-SEA_DOWNLOADS = {part: request["path"] for part, request in sea_requests(study).items()}
+SEA_DOWNLOADS = {part: request["path"] for part, request in REQUESTS["sea_level"].items()}
 
 
 rule sea_level:
     input:
         list(study.sea_level.own_files.values()),
         list(SEA_DOWNLOADS.values()),
+        CHECKED_DOWNLOADS["sea_level"],
     output:
         paths=f"{OUT}/paths.csv",
         curves=f"{OUT}/sealevel/curves.csv",

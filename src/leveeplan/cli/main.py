@@ -5,10 +5,11 @@ import sys
 from collections.abc import Sequence
 
 from leveeplan import __version__
+from leveeplan.cli import init
 from leveeplan.workflow.job import plain_errors
 
 # Each module has add_to(subcommands), which sets `handler`.
-COMMANDS: tuple = ()
+COMMANDS: tuple = (init,)
 
 
 def main(arguments: Sequence[str] | None = None) -> None:

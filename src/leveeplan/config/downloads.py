@@ -13,12 +13,15 @@ from pydantic import Field, field_validator, model_validator
 from leveeplan.bundled import bundled
 from leveeplan.config.base import Settings
 from leveeplan.errors import InputError, closest
-from leveeplan.files import sha256
+from leveeplan.files import read_json, sha256
 
 if TYPE_CHECKING:
     from leveeplan.config.study import Study
 
 FOLDER = Path("resources/downloads")
+RECORD = "record.json"
+SIDE_FILES = (".xml", ".ovr", ".tfw", ".ini", ".db")
+EDGE_M = 500.0  # cells and parcels reach over the line
 SEA_SOURCES = {"tide": "noaa_datums", "surges": "noaa_surges", "curves": "kopp_2017"}
 
 
@@ -85,15 +88,25 @@ def _site_request(study: "Study", name: str) -> dict[str, Any]:
     asked = download.model_dump(mode="json", exclude={"source"}, exclude_none=True)
     if download.bounds or not source_table()[download.source].get("by_area"):
         return _request(download.source, asked, **asked)
-    region = study.site.plain()["region"]
-    if not region.get("path"):
+    region = study.site.region
+    if region.path is None:
         raise InputError(
-            f"downloads.{name}.bounds is missing. It is needed when the region is no file of yours."
+            f"The download {name} needs an area, and site.region is no file of yours. "
+            f"Under downloads, give it `{{source: {download.source}, bounds: [west, south, east, north]}}`."
         )
-    if not Path(region["path"]).is_file():
-        raise InputError(f"{region['path']}: no such file (site.region.path).")
-    identity = asked | {"region": region | {"path": sha256(region["path"])}}
-    return _request(download.source, identity, **asked, region=region)
+    if not region.path.exists():
+        raise InputError(f"{region.path}: no such file (site.region.path).")
+    beyond = study.site.grid.surroundings_m if source_table()[download.source]["by_area"] == "grid" else 0
+    asked["margin_m"] = beyond + EDGE_M
+    choice = region.plain("layer", "where", "crs")
+    identity = asked | choice | {"region": [sha256(file) for file in _parts(region.path)]}
+    return _request(download.source, identity, **asked, region=choice | region.plain("path"))
+
+
+def _parts(path: Path) -> list[Path]:
+    """A shapefile's attributes and CRS choose an area as much as its shapes do."""
+    beside = [path.with_suffix(end) for end in (".dbf", ".prj")] if path.suffix == ".shp" else []
+    return [*files_in(path), *filter(Path.exists, beside)]
 
 
 def sea_requests(study: "Study") -> dict[str, dict[str, Any]]:
@@ -108,12 +121,54 @@ def sea_requests(study: "Study") -> dict[str, dict[str, Any]]:
     return requests
 
 
-def all_requests(study: "Study") -> dict[str, dict[str, Any]]:
-    """Every download that the study uses, by its path."""
-    site = [_site_request(study, name) for name in _named(study.site.plain())]
-    return {request["path"]: request for request in (*site, *sea_requests(study).values())}
+def site_requests(study: "Study") -> dict[str, dict[str, Any]]:
+    """The downloads that the site uses, by name."""
+    return {name: _site_request(study, name) for name in _named(study.site.plain())}
 
 
 def download_path(study: "Study", name: str) -> Path:
     """Where `download: <name>` is, or will be, from the working folder: a file or a folder of tiles."""
     return Path(_site_request(study, name)["path"])
+
+
+def with_source_settings(content: Any) -> Any:
+    """A study's raw settings, laid over what its sources imply: their unit, datum or columns."""
+    if not isinstance(content, dict) or not isinstance(content.get("site"), dict):
+        return content
+    listed = content["downloads"] if isinstance(content.get("downloads"), dict) else {}
+    site = dict(content["site"])
+    for role, block in content["site"].items():
+        if isinstance(block, dict) and isinstance(name := block.get("download"), str):
+            source = listed[name].get("source") if isinstance(listed.get(name), dict) else name
+            implied = source_table().get(str(source), {}).get("site", {})
+            if role in implied:
+                site = implied | site | {role: implied[role] | block}
+    return content | {"site": site}
+
+
+def files_in(path: Path) -> list[Path]:
+    """The file itself, or those of a folder, less hidden ones and GIS programs' side files."""
+    if not path.is_dir():
+        return [path]
+    kept = (file for file in path.iterdir() if file.is_file() and not file.name.startswith("."))
+    return sorted(file for file in kept if file.suffix.lower() not in SIDE_FILES)
+
+
+def read_record(path: Path) -> dict[str, Any]:
+    try:
+        return read_json(path.parent / RECORD)
+    except FileNotFoundError:
+        return {}
+    except ValueError:
+        raise InputError(f"{path.parent / RECORD}: it is damaged. Delete it.") from None
+
+
+def stamps(path: Path) -> dict[str, list[int]]:
+    return {file.name: [file.stat().st_size, file.stat().st_mtime_ns] for file in files_in(path)}
+
+
+def edits(request: dict[str, Any]) -> dict[str, list[int]]:
+    """Empty until a download is touched after its first use, so that only then do jobs run again."""
+    path = Path(request["path"])
+    now = stamps(path) if path.exists() else {}
+    return {} if read_record(path).get("stamps", now) == now else now

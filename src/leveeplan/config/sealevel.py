@@ -1,5 +1,7 @@
 """Where the water levels come from."""
 
+import csv
+from functools import cache
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -11,6 +13,14 @@ from leveeplan.config.solving import Number
 from leveeplan.errors import InputError
 
 MOST_PERIODS = 30
+
+
+@cache
+def known_gauges() -> dict[str, tuple[int, str]]:
+    """The PSMSL id and name of NOAA stations."""
+    lines = bundled("resources/gauges.csv").read_text(encoding="utf-8").splitlines()
+    rows = csv.DictReader(line for line in lines if not line.startswith("#"))
+    return {row["station"]: (int(row["psmsl_id"]), row["name"]) for row in rows}
 
 
 def _paper_in_any_case(value: Any) -> Any:
@@ -60,8 +70,13 @@ class SeaLevel(Settings):
             )
         if self.psmsl_id and (not self.station or self.curves):
             raise ValueError("psmsl_id chooses downloaded curves, so it needs a station and no `curves`")
+        if self.station and not self.curves and not self.psmsl_id and self.station not in known_gauges():
+            raise ValueError(
+                f"station {self.station} is not in resources/gauges.csv. Check it, or give psmsl_id: "
+                "the id at psmsl.org of the nearest gauge with a long record"
+            )
         navd88 = "".join(filter(str.isalnum, self.datum)).upper() in ("NAVD88", "NAVD1988")
-        if self.tide_m is None and not navd88:
+        if self.tide_m is None and not self.station and not navd88:
             raise ValueError(f"the default tide is on NAVD88, so with datum {self.datum} give tide_m too")
         return self
 
@@ -81,5 +96,7 @@ class SeaLevel(Settings):
         for setting, path in self.own_files.items():
             if not path.is_file():
                 raise InputError(f"{path}: no such file ({setting}).")
-        shipped = [bundled(f"resources/boston_{part}.csv") for part in ("curves", "surges")]
+        shipped = [
+            bundled(f"resources/{table}.csv") for table in ("boston_curves", "boston_surges", "gauges")
+        ]
         return [*self.own_files.values(), *shipped]

@@ -1,9 +1,11 @@
 """A study: one site and everything that is asked of it."""
 
-from pydantic import Field
+from typing import Any
+
+from pydantic import Field, model_validator
 
 from leveeplan.config.base import Settings
-from leveeplan.config.downloads import Download
+from leveeplan.config.downloads import Download, with_source_settings
 from leveeplan.config.paper import RandomNetworks
 from leveeplan.config.plan import Plan
 from leveeplan.config.sealevel import SeaLevel
@@ -34,3 +36,8 @@ class Study(Settings):
     """The random networks of the paper's section EC.5."""
     plan: Plan = Plan()
     """The planner's page."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _sources_fill_in(cls, content: Any) -> Any:
+        return with_source_settings(content)

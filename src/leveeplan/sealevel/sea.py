@@ -8,10 +8,12 @@ from pathlib import Path
 import pandas as pd
 
 from leveeplan.bundled import bundled
-from leveeplan.config.sealevel import SeaLevel
+from leveeplan.config.sealevel import SeaLevel, known_gauges
 from leveeplan.files import sha256
-from leveeplan.sealevel.curves import read_curves
-from leveeplan.sealevel.surges import read_surges
+from leveeplan.sealevel import curves as curve_tables
+from leveeplan.sealevel import surges as surge_tables
+from leveeplan.sources.kopp import BASELINE_YEAR, gauge_curves
+from leveeplan.sources.noaa import high_tide_m, surge_levels_m
 
 log = logging.getLogger(__name__)
 
@@ -30,28 +32,64 @@ class Sea:
     sources: list[dict[str, str]]
 
 
+def _tide(settings: SeaLevel, download: str | None) -> tuple[float, str]:
+    if download:
+        return high_tide_m(download, settings.datum), f"NOAA station {settings.station}"
+    return (BOSTON_TIDE_M, BOSTON) if settings.tide_m is None else (settings.tide_m, "sea_level.tide_m")
+
+
+def _station_curves(settings: SeaLevel, file: str) -> tuple[pd.DataFrame, str]:
+    psmsl_id, name = (settings.psmsl_id, "") if settings.psmsl_id else known_gauges()[str(settings.station)]
+    name, rows = gauge_curves(file, psmsl_id, name)
+    curves = curve_tables.with_probabilities(rows.assign(curve=curve_tables.curve_names(rows)), file)
+    # NOAA's tide is a mean of past decades, so all the rise since then counts. A user's own tide is today's.
+    since = BASELINE_YEAR if settings.tide_m is None else settings.start_year
+    origin = f"Kopp et al. 2017 for {name.title()} (PSMSL {psmsl_id}), rise since {since}"
+    return curve_tables.counted_from(curves, since, file), origin
+
+
+def _station_surges(settings: SeaLevel, file: str) -> tuple[pd.DataFrame, str]:
+    """The station's levels at the paper's four exceedances."""
+    rows = surge_tables.read_surges(_boston("surges"))[["exceedance", "return_years"]]
+    rows = rows.assign(above_tide_m=surge_levels_m(file, list(rows["exceedance"])))
+    return surge_tables.with_probabilities(rows, file), f"NOAA station {settings.station}"
+
+
+def _boston(part: str) -> Path:
+    return bundled(f"resources/boston_{part}.csv")
+
+
 def read_sea(settings: SeaLevel, downloads: Mapping[str, str]) -> Sea:
+    """`downloads` holds the files of those of `tide`, `curves` and `surges` that the station supplies."""
     given = {"tide": settings.tide_m, "curves": settings.curves, "surges": settings.surges}
-    by_default = [part for part, value in given.items() if value is None and part not in downloads]
-    origins = dict.fromkeys(given, BOSTON)
-    files = {part: bundled(f"resources/boston_{part}.csv") for part in ("curves", "surges")}
-    for part, value in given.items():
-        if isinstance(value, Path):
-            files[part], origins[part] = value, str(value)
+    files = {part: Path(file) for part, file in downloads.items()}
+    tables, origins = {}, {}
+    tide_m, origins["tide"] = _tide(settings, downloads.get("tide"))
+    for part, from_table, from_station in (
+        ("curves", curve_tables.read_curves, _station_curves),
+        ("surges", surge_tables.read_surges, _station_surges),
+    ):
+        if part in downloads:
+            tables[part], origins[part] = from_station(settings, downloads[part])
+        else:
+            own = given[part]
+            files[part], origins[part] = (own, own.name) if isinstance(own, Path) else (_boston(part), BOSTON)
+            tables[part] = from_table(files[part])
+
     notes = []
-    if by_default:
-        notes.append(f"The study names no {' or '.join(by_default)} under sea_level, so Boston's are used.")
-        log.log(logging.INFO if len(by_default) == len(given) else logging.WARNING, notes[-1])
-    tide_m = BOSTON_TIDE_M if settings.tide_m is None else settings.tide_m
-    if settings.tide_m is not None:
-        origins["tide"] = "sea_level.tide_m"
+    by_default = [part for part, value in given.items() if value is None and part not in downloads]
+    if len(by_default) == len(given):
+        notes.append("The study names no sea level, so Boston's is used.")
+        log.info(notes[-1])
+    elif by_default:
+        notes.append(f"sea_level names no {' and no '.join(by_default)}, so that is taken from Boston.")
+        log.warning(notes[-1])
+    if "tide" in downloads and settings.curves == "paper":
+        notes.append(
+            "The rise between the years of NOAA's tide and 2020, when Boston's curves begin, is left out."
+        )
+        log.warning(notes[-1])
+    for part, origin in origins.items():
+        log.info("%s: %s", part, origin)
     sources = [{"role": part, "file": file.name, "sha256": sha256(file)} for part, file in files.items()]
-    return Sea(
-        tide_m,
-        read_curves(files["curves"]),
-        read_surges(files["surges"]),
-        origins,
-        by_default,
-        notes,
-        sources,
-    )
+    return Sea(tide_m, tables["curves"], tables["surges"], origins, by_default, notes, sources)
