@@ -41,6 +41,7 @@ class Table:
     name: str
     cells: pd.DataFrame
     separator: str = ","
+    row_name: str = "line"
 
     def __len__(self) -> int:
         return len(self.cells)
@@ -127,7 +128,8 @@ class Table:
         value = self.cells[column].iloc[row]
         shown = f' "{value}"' if value else ""
         more = f" ({bad.sum() - 1} more like it)" if bad.sum() > 1 else ""
-        raise InputError(f"{self.name}, line {self.cells.index[row]}: {column}{shown} {problem}{more}.")
+        place = f"{self.name}, {self.row_name} {self.cells.index[row]}"
+        raise InputError(f"{place}: {column}{shown} {problem}{more}.")
 
 
 def _bare_numbers(words: pd.Series) -> pd.Series:
@@ -145,8 +147,10 @@ def read_table(
     settings: Mapping[str, str] | None = None,
     *,
     empty_ok: bool = False,
+    others: bool = False,
+    header_only: bool = False,
 ) -> Table:
-    """Read the named columns and no others. `settings` says which setting named a column, for errors."""
+    """Read the named columns, and the `others` if asked. `settings` says which setting named a column."""
     text = read_text(path)
     separator, header_line, header = _find_header(str(path), text, required, settings or {})
     keys = [column_key(name) for name in header]
@@ -156,6 +160,8 @@ def read_table(
     for name in wanted:
         if keys.count(column_key(name)) > 1:
             raise InputError(f'{path}: the column "{name}" is there twice. Remove or rename one.')
+    if others:
+        wanted |= {key: at for at, key in enumerate(keys) if key and at not in wanted.values()}
 
     lines, rows = [], []
     for line, row in _rows(str(path), text, separator):
@@ -168,6 +174,8 @@ def read_table(
             )
         lines.append(line)
         rows.append([row[at].strip() if at < len(row) else "" for at in wanted.values()])
+        if header_only:
+            break
     if not rows and not empty_ok:
         raise InputError(f"{path}: there is a header but no rows.")
     return Table(str(path), pd.DataFrame(rows, index=lines, columns=list(wanted), dtype="str"), separator)

@@ -135,7 +135,7 @@ class Assets(Layer):
     usd_each: ByUse | None = None
     """Assumed total value of an asset, where nothing else gives it: a number, or one for each use."""
     floors: Text | None = None
-    """The column of storeys. A parcel has the most of any of its rows, so a condominium has its building's."""
+    """The column of storeys. A parcel has the most of its rows, so a condominium has its building's."""
     assumed_floors: Positive = 2.0
     """Storeys where none are given."""
     use: Text | None = None

@@ -1,0 +1,96 @@
+"""Which files on disk the site's settings mean."""
+
+import glob
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TypeVar
+
+from leveeplan.config.base import Settings
+from leveeplan.config.downloads import download_path
+from leveeplan.config.site import File
+from leveeplan.config.study import Study
+from leveeplan.errors import InputError, closest
+
+Block = TypeVar("Block", bound=Settings)
+
+RASTER_SUFFIXES = (".tif", ".tiff", ".img", ".asc", ".flt", ".bil", ".dem", ".hgt", ".nc", ".jp2", ".zip")
+_SIDECARS = ("dbf", "shx", "prj", "cpg", "tfw", "hdr")
+
+
+def located(study: Study, block: Block) -> Block:
+    """The block with every `download` and `demo` in it turned into a `path`."""
+    update: dict[str, object] = {name: located(study, part) for name, part in block if isinstance(part, File)}
+    if isinstance(block, File) and block.download:
+        update |= {"path": download_path(study, block.download), "download": None}
+    if isinstance(block, File) and block.demo:
+        update |= {"path": Path("results", study.name, "raw", block.demo), "demo": None}
+    return block.model_copy(update=update)
+
+
+def file_blocks(block: Settings, setting: str) -> Iterator[tuple[str, File]]:
+    """Each block that names a file, with its place in the study."""
+    if isinstance(block, File) and block.given:
+        yield setting, block
+    for name, part in block:
+        if isinstance(part, File):
+            yield from file_blocks(part, f"{setting}.{name}")
+
+
+def raster_files(path: Path) -> list[Path]:
+    """The tiles that a file, a folder or a pattern stands for, by name."""
+    if path.is_file() or (path / "hdr.adf").is_file():
+        return [path]
+    if path.is_dir():
+        found = [file for file in path.rglob("*") if file.suffix.lower() in RASTER_SUFFIXES]
+    else:
+        # The study's own folder may hold brackets, which are no pattern.
+        root = next(folder for folder in path.parents if folder.is_dir())
+        names = glob.glob(str(path.relative_to(root)), root_dir=root, recursive=True)  # noqa: PTH207
+        beside = (*_SIDECARS, "xml", "ovr")
+        found = [root / name for name in names if name.rsplit(".", 1)[-1].lower() not in beside]
+    tiles = sorted(file for file in found if file.is_file() and not file.name.startswith("."))
+    if not tiles:
+        raise _missing(path, "site.elevation.path", "no rasters there" if path.is_dir() else "no such file")
+    return tiles
+
+
+def _missing(path: Path, setting: str, problem: str = "no such file") -> InputError:
+    others = sorted(file.name for file in path.parent.glob("[!.]*") if file != path)
+    return InputError(
+        f"{path}: {problem} ({setting}). {closest(path.name, others) if others else ''}".strip()
+    )
+
+
+def with_sidecars(file: Path) -> list[Path]:
+    """A file and those beside it that GDAL reads too; of a folder, all that is in it."""
+    if file.is_dir():
+        return sorted(inner for inner in file.rglob("*") if inner.is_file())
+    beside = [file.with_suffix(f".{case(end)}") for end in _SIDECARS for case in (str.lower, str.upper)]
+    return [file, *(other for other in beside if other.is_file())]
+
+
+def own_files(study: Study, *parts: str) -> list[Path]:
+    """The user's files behind those parts of the site, which must exist."""
+    files = []
+    for part in parts:
+        for setting, block in file_blocks(getattr(study.site, part), f"site.{part}"):
+            if block.path and part == "elevation":
+                files += raster_files(block.path)
+            elif block.path:
+                files.append(_existing(block.path, f"{setting}.path"))
+    if "assets" in parts and study.site.assets.depth_damage:
+        files.append(_existing(study.site.assets.depth_damage, "site.assets.depth_damage"))
+    return list(dict.fromkeys(each for file in files for each in with_sidecars(file)))
+
+
+def _existing(path: Path, setting: str) -> Path:
+    if not path.exists():
+        raise _missing(path, setting)
+    return path
+
+
+def made_files(study: Study, *parts: str) -> list[Path]:
+    """The downloads and demo files behind those parts of the site, which rules make."""
+    blocks = [block for part in parts for _, block in file_blocks(getattr(study.site, part), part)]
+    paths = [located(study, block).path for block in blocks if not block.path]
+    return list(dict.fromkeys(path for path in paths if path))

@@ -1,0 +1,189 @@
+"""Tax entities summed to parcels (the paper's EC.2.2), with an account of every dollar."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from leveeplan.config.site import Assets
+from leveeplan.errors import InputError
+from leveeplan.files import PathLike, atomic
+from leveeplan.site.damage import building_types, read_depth_damage
+from leveeplan.site.entities import read_entities, repeats
+from leveeplan.site.keys import id_keys, matches
+from leveeplan.site.layers import path_of, polygons_of
+from leveeplan.site.notes import Notes, dollars
+from leveeplan.site.records import read_shapes, read_values
+from leveeplan.tables import Table
+
+
+def _mended(shapes: gpd.GeoSeries, notes: Notes) -> gpd.GeoSeries:
+    """Valid polygons or points. A shape with no area keeps its value, at a point on it."""
+    raw = shapely.force_2d(shapes.to_numpy())
+    absent = shapely.is_missing(raw) | shapely.is_empty(raw)
+    notes.facts["assets"]["invalid_shapes_mended"] = int((~absent & ~shapely.is_valid(raw)).sum())
+    mended = polygons_of(raw)
+    points = ~absent & (shapely.get_dimensions(raw) == 0)
+    flat = ~absent & ~points & shapely.is_empty(mended)
+    mended[points], mended[absent] = raw[points], None
+    mended[flat] = shapely.centroid(raw[flat])
+    return gpd.GeoSeries(mended, shapes.index, shapes.crs)
+
+
+def _ids(table: Table, column: str, keep_zeros: bool) -> pd.Series:
+    rounded = table.cells[column].str.fullmatch(r"\d[.,]\d+[eE]\+\d+").to_numpy(dtype=bool)
+    table.refuse(column, rounded, "is an id that a spreadsheet has rounded. Export the column again as text")
+    return id_keys(table.cells[column], keep_zeros)
+
+
+def _zeros_matter(ids: pd.Series, shape: pd.Series) -> bool:
+    """Whether 012 and 12 are two parcels."""
+    spellings = pd.DataFrame({"bare": id_keys(ids), "full": id_keys(ids, True), "shape": shape})
+    return bool(
+        spellings.drop_duplicates("full").drop_duplicates(["bare", "shape"])["bare"].duplicated().any()
+    )
+
+
+def _parcel_of_rows(table: Table, assets: Assets, known: pd.Series, keep_zeros: bool) -> pd.Series:
+    assert assets.table is not None
+    parcel = pd.Series("", index=table.cells.index, dtype="str")
+    for column in reversed(assets.table.id):
+        ids = _ids(table, column, keep_zeros)
+        parcel = ids.where(ids.isin(known), parcel)
+    if (parcel == "").all():
+        raise InputError(
+            f"{table.name}: no {' or '.join(assets.table.id)} (site.assets.table.id) is the {assets.id} "
+            f"(site.assets.id) of a shape in {assets.path}. Check that both name the same kind of id."
+        )
+    return parcel
+
+
+def _later_parts(entities: pd.DataFrame, shape: pd.Series, polygon: pd.Series) -> pd.Series:
+    """A parcel drawn in several pieces carries its whole value on each. All but the first piece repeat it."""
+    alike = [entities["parcel"], entities["total_usd"].fillna(-1), entities["building_usd"]]
+    return polygon & (shape != shape.groupby(alike).transform("first"))
+
+
+def _outlines(shapes: gpd.GeoSeries, parcel: pd.Series) -> gpd.GeoSeries:
+    pieces = pd.Series(shapes.to_numpy(), index=parcel.to_numpy())[shapes.notna().to_numpy()]
+    several = pieces.index.duplicated(keep=False)
+    merged = pieces[several].groupby(level=0).agg(lambda parts: _union(parts.to_numpy()))
+    return gpd.GeoSeries(pd.concat([pieces[~several], merged]).sort_index(), crs=shapes.crs)
+
+
+def _union(parts: np.ndarray) -> object:
+    polygons = parts[shapely.area(parts) > 0]
+    return shapely.union_all(polygons if len(polygons) else parts)
+
+
+def _rates(use: pd.Series, by_use: Mapping[str, float] | None) -> np.ndarray:
+    """The first rate whose pattern fits each use, with `*` alone last."""
+    rates = np.full(len(use), np.nan)
+    for pattern, rate in sorted((by_use or {}).items(), key=lambda item: item[0] == "*"):
+        rates[np.isnan(rates) & matches(use, [pattern])] = rate
+    return rates
+
+
+def _assume_values(parcels: gpd.GeoDataFrame, assets: Assets) -> float:
+    """Value the parcels that no row values. Returns the dollars assumed."""
+    if not assets.assumes_totals:
+        return 0.0
+    area_m2 = parcels.to_crs("EPSG:6933").area  # an equal-area projection of the world
+    if assets.usd_each is None and not (area_m2 > 0).any():
+        raise InputError(f"{assets.path}: points have no area for site.assets.usd_per_m2. Use usd_each.")
+    by_area = area_m2.where(area_m2 > 0) * _rates(parcels["use"], assets.usd_per_m2)
+    each = parcels["entities"].clip(lower=1) * _rates(parcels["use"], assets.usd_each)
+    assumed = by_area.fillna(each).where(parcels["total_usd"].isna())
+    parcels["total_usd"] = parcels["total_usd"].fillna(assumed)
+    parcels["building_usd"] += assumed.fillna(0) * assets.building_share
+    return float(assumed.sum())
+
+
+def _join(assets: Assets, notes: Notes) -> tuple[pd.DataFrame, gpd.GeoSeries]:
+    """Each row of values with its `parcel` and whether it is `repeated`, and each parcel's outline."""
+    attributes, shapes = read_shapes(assets, notes)
+    shapes = _mended(shapes, notes)
+    shape = pd.Series(pd.factorize(shapely.to_wkb(shapely.normalize(shapes.to_numpy())))[0], shapes.index)
+    polygon = pd.Series(shapely.area(shapes.to_numpy()) > 0, shapes.index)
+    # Without an id, stacked polygons are one parcel, but buildings that share a point stay apart.
+    parcel = (" shape " + shape.astype("str")).where(polygon, " row " + shapes.index.astype("str"))
+    keep_zeros = bool(assets.id) and _zeros_matter(attributes.cells[assets.id], shape)
+    if assets.id:
+        ids = _ids(attributes, assets.id, keep_zeros)
+        parcel = ids.where(ids != "", parcel)
+    outlines = _outlines(shapes, parcel)
+
+    table = read_values(assets)
+    if table is None:
+        entities = read_entities(attributes, assets, notes).assign(parcel=parcel)
+        entities["repeated"] = repeats(attributes, entities, assets, shape, notes)
+        if not assets.entity_id:
+            entities["repeated"] |= _later_parts(entities, shape, polygon)
+    else:
+        entities = read_entities(table, assets, notes)
+        entities["parcel"] = _parcel_of_rows(table, assets, outlines.index, keep_zeros)
+        entities["repeated"] = repeats(table, entities, assets, None, notes)
+    notes.facts["assets"] |= {"shapes": len(shapes), "rows": len(entities)}
+    return entities, outlines
+
+
+def prepare_assets(
+    assets: Assets, depth_damage_file: PathLike, parcels_file: PathLike, notes_file: PathLike
+) -> None:
+    """Write each parcel's outline, values and type. No other column of the user's files is kept."""
+    notes = Notes(facts={"assets": {}})
+    types = read_depth_damage(Path(depth_damage_file))
+    entities, outlines = _join(assets, notes)
+    repeated = entities["repeated"]
+    homeless = ~repeated & ~entities["parcel"].isin(outlines.index)
+    counted = entities[~repeated & ~homeless].sort_values("building_usd", ascending=False, kind="stable")
+    by_parcel = counted.groupby("parcel")
+    parcels = gpd.GeoDataFrame(geometry=outlines).assign(
+        total_usd=by_parcel["total_usd"].sum(min_count=1),
+        building_usd=by_parcel["building_usd"].sum(),
+        floors=entities.groupby("parcel")["floors"].max(),
+        use=counted[counted["use"] != ""].groupby("parcel")["use"].first(),  # of the dearest building
+        entities=by_parcel.size(),
+    )
+    parcels = parcels.fillna({"building_usd": 0.0, "use": "", "entities": 0}).astype({"entities": int})
+    assumed_usd = _assume_values(parcels, assets)
+    parcels["valued"], parcels["floors_given"] = parcels["total_usd"].notna(), parcels["floors"].notna()
+    parcels["total_usd"] = parcels["total_usd"].fillna(0)
+    if not (parcels["total_usd"] + parcels["building_usd"]).any():
+        raise InputError(
+            f"{(assets.table or assets).path}: no asset has a value. Check site.assets' columns."
+        )
+    floors = parcels["floors"].fillna(assets.assumed_floors).to_numpy()
+    parcels = parcels.join(
+        building_types(types, parcels["use"], floors, assets.commercial_uses, depth_damage_file)
+    )
+    parcels["surge_damage_usd_per_m"] = parcels["building_usd"] * parcels.pop("damage_share_per_m")
+
+    usd = entities["total_usd"]
+    notes.facts["assets"] |= {
+        "rows_repeated": int(repeated.sum()),
+        "rows_without_shape": int(homeless.sum()),
+        "rows_without_value": int((usd.isna() & ~repeated).sum()),
+    }
+    notes.facts["value_usd"] = {
+        "read": float(usd.sum()),
+        "assumed": assumed_usd,
+        "repeated": float(usd[repeated].sum()),
+        "without_shape": float(usd[homeless].sum()),
+    }
+    notes.facts["building_types"] = types.iloc[:, :2].drop_duplicates("building_type").to_dict("records")
+    if usd[homeless].sum() > 0:
+        notes.warn(
+            f"{homeless.sum():,} rows of assets worth {dollars(usd[homeless].sum())} "
+            f"({usd[homeless].sum() / usd.sum():.1%} of the value) have no shape or coordinates and are left out."
+        )
+    for role, file in (("assets", assets), ("assessments", assets.table)):
+        if file:
+            notes.read(role, path_of(file))
+    notes.read("depth_damage", Path(depth_damage_file))
+    with atomic(parcels_file) as scratch:
+        parcels.drop(columns=["use", "floors"]).to_parquet(scratch, index=False)
+    notes.write(notes_file)

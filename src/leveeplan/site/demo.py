@@ -1,0 +1,183 @@
+"""An invented harbour town, written as the raw files that a real one would publish.
+
+Between two hills lies the old town, a low basin behind a thin waterfront. A saddle behind it opens on the
+neighbour's flats, which flood from the creek. Homes back on to a marsh in the west, the docks are in the
+east, and a few huts stand on the spit. Coordinates are metres from the map's south-west corner.
+"""
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import rasterio
+import shapely
+from affine import Affine
+from numpy.typing import NDArray
+from scipy import ndimage
+from shapely import affinity
+from shapely.geometry.base import BaseGeometry
+
+from leveeplan.files import PathLike, atomic
+from leveeplan.site.layers import write_layers
+from leveeplan.site.surface import burn
+from leveeplan.tables import write_csv
+
+SEED = 2024
+CRS = "EPSG:32619"
+CORNER = (440_000, 4_729_884)  # in open water in the Gulf of Maine, so that it is nobody's town
+WIDTH_M, HEIGHT_M, PIXEL_M = 3200, 2500, 4
+TRANSFORM = Affine(PIXEL_M, 0, 0, 0, -PIXEL_M, HEIGHT_M)
+SHAPE = (HEIGHT_M // PIXEL_M, WIDTH_M // PIXEL_M)
+WATER_M = -0.6
+
+# fmt: off
+SHORE = [
+    (-200, 1000), (150, 930), (330, 700), (560, 590), (820, 600), (1000, 520), (1180, 540), (1290, 640),
+    (1500, 680), (1700, 640), (1830, 520), (2050, 470), (2250, 440), (2420, 290), (2640, 200), (2830, 250),
+    (2800, 370), (2620, 400), (2470, 540), (2440, 700), (2600, 760), (2620, 1240), (2440, 1400), (2330, 1620),
+    (2100, 1800), (1850, 1930), (1830, 2030), (2150, 2010), (2500, 1900), (2800, 2050), (2950, 2700), (-200, 2700),
+]
+TOWN_LINE = [(250, 0), (250, 1250), (620, 1560), (1500, 1600), (2250, 1580), (3200, 1500), (3200, 0)]
+PIERS = [(2560, 850, 2710, 878), (2560, 980, 2730, 1008), (2560, 1110, 2710, 1138), (1440, 590, 1456, 700)]
+CREEKS = [[(420, 560), (470, 720), (420, 800), (500, 880)], [(690, 540), (660, 690), (720, 770)]]
+HILLS = [  # x, y, reach east and north, height
+    (1060, 1000, 135, 330, 15), (1980, 1020, 170, 330, 21), (900, 1480, 330, 150, 11),
+    (1890, 1440, 190, 120, 7), (250, 2100, 520, 520, 19), (1500, 2500, 900, 230, 13), (2600, 2350, 300, 250, 9),
+]
+LOWS = [  # x, y, reach east and north, the height that the ground settles to
+    (1510, 1080, 260, 270, 1.9),  # the basin
+    (1500, 735, 300, 85, 3.35),  # the waterfront
+    (1560, 735, 70, 90, 2.55),  # its slipway
+    (1500, 1520, 200, 110, 3.2),  # the saddle
+    (1600, 1830, 430, 210, 2.2),  # the neighbour's flats
+    (620, 1020, 300, 200, 3.15),  # Marshside
+    (500, 730, 380, 190, 1.45),  # the marsh
+    (2480, 1010, 190, 290, 3.45),  # the docks
+    (2620, 320, 330, 170, 2.15),  # the spit
+]
+DISTRICTS = [  # outline, the streets' bearing, lot width and depth, uses, building value a storey
+    ((1230, 660, 1800, 830), 0, 30, 30, ("C", "RC", "CD"), 260_000),
+    ((1230, 830, 1800, 1330), 0, 19, 25, ("R2", "R3", "R3", "CD", "C"), 75_000),
+    ((2270, 740, 2640, 1300), 88, 48, 42, ("I", "I", "C", "CD"), 520_000),
+    ((2300, 180, 2860, 560), 150, 55, 40, ("R1", "RL", "RL", "RL"), 14_000),
+    ((280, 880, 900, 1330), -14, 23, 28, ("R1", "R1", "R2"), 95_000),
+    ((800, 520, 2450, 1620), 17, 29, 32, ("R1", "R1", "R2", "R2", "E"), 120_000),
+]
+# fmt: on
+FLOORS = {"R1": (1, 2), "R2": (2, 2), "R3": (3, 3), "RC": (3, 4), "CD": (3, 5), "C": (1, 2), "I": (1, 1)}
+STREET_M = 11
+
+
+def _on_the_map(shape: BaseGeometry) -> BaseGeometry:
+    return affinity.translate(shape, *CORNER)
+
+
+def _land() -> BaseGeometry:
+    land = shapely.Polygon(SHORE).buffer(-45).buffer(125).buffer(-80)
+    land = land.difference(shapely.MultiLineString(CREEKS).buffer(9))
+    land = shapely.union_all([land, *(shapely.box(*pier) for pier in PIERS)])
+    return land.intersection(shapely.box(0, 0, WIDTH_M, HEIGHT_M))
+
+
+def region() -> gpd.GeoDataFrame:
+    town = shapely.Polygon(TOWN_LINE).intersection(_land())
+    return gpd.GeoDataFrame({"name": ["Demo Harbour"]}, geometry=[_on_the_map(town)], crs=CRS)
+
+
+def _heights_m(land: BaseGeometry, random: np.random.Generator) -> NDArray[np.float32]:
+    x, y = TRANSFORM * np.meshgrid(np.arange(SHAPE[1]) + 0.5, np.arange(SHAPE[0]) + 0.5)
+
+    def bumps(reach_m: float) -> NDArray[np.float64]:
+        field = ndimage.gaussian_filter(random.normal(size=SHAPE), reach_m / PIXEL_M, truncate=3)
+        return field / field.std()
+
+    x, y = x + 11 * bumps(70), y + 11 * bumps(70)
+    heights_m = np.full(SHAPE, 3.9)
+    for east, north, wide, long, level_m in LOWS:
+        weight = np.exp(-((((x - east) / wide) ** 2 + ((y - north) / long) ** 2) ** 2))
+        heights_m += weight * (level_m - heights_m)
+    for east, north, wide, long, height_m in HILLS:
+        heights_m += height_m * np.exp(-((((x - east) / wide) ** 2 + ((y - north) / long) ** 2) ** 1.4))
+    heights_m *= 1 + 0.025 * bumps(30)
+    return np.where(burn(land, TRANSFORM, SHAPE), heights_m.round(2), WATER_M).astype(np.float32)
+
+
+def _lots(land: BaseGeometry, heights_m: NDArray[np.float32]) -> list[tuple[BaseGeometry, int]]:
+    """Blocks of six lots by two between streets, each with its district."""
+    free = shapely.Polygon(TOWN_LINE).intersection(land.buffer(-4))
+    lots = []
+    for district, (outline, bearing, width_m, depth_m, _, _) in enumerate(DISTRICTS):
+        box = shapely.box(*outline)
+        area, free = box.intersection(free), free.difference(box.buffer(STREET_M))
+        across, along = (axis.ravel() for axis in np.mgrid[-40:40, -40:40])
+        left, bottom = across * width_m + across // 6 * STREET_M, along * depth_m + along // 2 * STREET_M
+        plan = shapely.multipolygons(shapely.box(left, bottom, left + width_m, bottom + depth_m))
+        plan = affinity.translate(affinity.rotate(plan, bearing, origin=(0, 0)), *box.centroid.coords[0])
+        drawn = shapely.get_parts(plan)
+        for lot in shapely.intersection(drawn[shapely.intersects(area, drawn)], area):
+            if lot.geom_type == "Polygon" and lot.area > 0.55 * width_m * depth_m:
+                column, row = ~TRANSFORM * lot.centroid.coords[0]
+                if 1.75 < heights_m[int(row), int(column)] < 19:  # none on the marsh or in the hilltop park
+                    lots.append((lot, district))
+    return lots
+
+
+def _assessments(parcel: int, lot: BaseGeometry, district: int, random: np.random.Generator) -> list[dict]:
+    """A parcel's rows as Boston writes them: a condominium has one of no value, and one for each unit."""
+    *_, uses, storey_usd = DISTRICTS[district]
+    use = str(random.choice(uses))
+    floors = int(random.integers(*FLOORS.get(use, (0, 0)), endpoint=True))
+    if use == "CD" and district == 0 and random.random() < 0.15:
+        floors = 12
+    building_usd = round(floors * storey_usd * random.lognormal(0, 0.2), -2)
+    land_usd = 0 if use == "E" else round(storey_usd * random.uniform(0.5, 0.9), -2)
+
+    def row(unit: int, use: str, land_usd: float, building_usd: float, floors: int) -> dict:
+        return {
+            "PID": f"01{parcel:05d}{unit:03d}_",
+            "CM_ID": f"01{parcel:05d}000_" if use in ("CM", "CD") else "",
+            "GIS_ID": "_" if unit % 5 == 4 else f"01{parcel:05d}000_",
+            "LU": use,
+            "OWNER": f"INVENTED OWNER {parcel}-{unit}",
+            "AV_LAND": int(land_usd),
+            "AV_BLDG": int(building_usd),
+            "AV_TOTAL": int(land_usd + building_usd),
+            "LAND_SF": "" if unit else round(lot.area / 0.3048**2),
+            "NUM_FLOORS": floors or "",
+        }
+
+    if use != "CD":
+        return [row(0, use, land_usd, building_usd, floors)]
+    unit_usd = round((building_usd + land_usd) / (2 * floors), -2)
+    return [row(0, "CM", 0, 0, floors), *(row(n + 1, "CD", 0, unit_usd, 1) for n in range(2 * floors))]
+
+
+def write_town(elevation_file: PathLike, shapes_file: PathLike, assessments_file: PathLike) -> None:
+    random = np.random.default_rng(SEED)
+    land = _land()
+    heights_m = _heights_m(land, random)
+    lots = _lots(land, heights_m)
+    rows = [row for parcel, lot in enumerate(lots, 1) for row in _assessments(parcel, *lot, random)]
+    write_csv(pd.DataFrame(rows), assessments_file)
+    parcels = gpd.GeoDataFrame(
+        {"PID_LONG": [f"01{parcel:05d}000" for parcel in range(1, len(lots) + 1)]},
+        geometry=[_on_the_map(lot) for lot, _ in lots],
+        crs=CRS,
+    )
+    coast = gpd.GeoDataFrame(geometry=[_on_the_map(land)], crs=CRS)
+    write_layers({"parcels": parcels, "region": region(), "land": coast}, shapes_file)
+
+    heights_m[330:335, 370:378] = -9999  # a roof that the survey could not see under
+    frame = {
+        "height": SHAPE[0],
+        "width": SHAPE[1],
+        "crs": CRS,
+        "transform": Affine.translation(*CORNER) * TRANSFORM,
+    }
+    with (
+        atomic(elevation_file) as scratch,
+        rasterio.open(
+            scratch, "w", count=1, dtype="float32", nodata=-9999, compress="deflate", **frame
+        ) as raster,
+    ):
+        raster.write(heights_m, 1)
+        raster.update_tags(TIFFTAG_IMAGEDESCRIPTION="Synthetic terrain of an invented town")
