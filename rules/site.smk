@@ -4,8 +4,9 @@ from leveeplan.bundled import bundled
 from leveeplan.config.site import data_label
 from leveeplan.config.site_files import located, made_files, own_files
 
-TERRAIN_FILES = own_files(study, "elevation", "region", "land")
-ASSET_FILES = own_files(study, "assets")
+with plain_errors():
+    TERRAIN_FILES = own_files(study, "elevation", "region", "land")
+    ASSET_FILES = own_files(study, "assets")
 
 
 wildcard_constraints:
@@ -32,6 +33,7 @@ rule terrain:
     input:
         TERRAIN_FILES,
         made_files(study, "elevation", "region", "land"),
+        CHECKED_DOWNLOADS["site"] if made_files(study, "elevation", "region", "land") else [],
     output:
         raster=f"{OUT}/site/terrain.tif",
         area=f"{OUT}/site/area.gpkg",
@@ -73,6 +75,7 @@ rule parcels:
     input:
         ASSET_FILES,
         made_files(study, "assets"),
+        CHECKED_DOWNLOADS["site"] if made_files(study, "assets") else [],
         depth_damage=study.site.assets.depth_damage or bundled("resources/depth_damage.csv"),
     output:
         parcels=f"{OUT}/site/parcels.parquet",

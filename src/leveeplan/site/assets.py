@@ -178,7 +178,7 @@ def prepare_assets(
     if usd[homeless].sum() > 0:
         notes.warn(
             f"{homeless.sum():,} rows of assets worth {dollars(usd[homeless].sum())} "
-            f"({usd[homeless].sum() / usd.sum():.1%} of the value) have no shape or coordinates and are left out."
+            f"({usd[homeless].sum() / usd.sum():.1%} of the value) have no shape and are left out."
         )
     for role, file in (("assets", assets), ("assessments", assets.table)):
         if file:

@@ -56,7 +56,8 @@ def _place_values(cells: gpd.GeoDataFrame, parcels: gpd.GeoDataFrame, facts: dic
         raise InputError(
             f"No asset with a value lies in the region. The first is at "
             f"{place(at_parcel.x, at_parcel.y, parcels.crs)}, and the region at "
-            f"{place(at_region.x, at_region.y, cells.crs)}. Check site.assets.crs, and that x and y are not swapped."
+            f"{place(at_region.x, at_region.y, cells.crs)}. Check site.assets.crs, "
+            "and that x and y are not swapped."
         )
     interest = cells["role"] == "interest"
     facts["value_usd"] |= {

@@ -32,9 +32,7 @@ def _shares(raster: rasterio.DatasetReader, cells: gpd.GeoDataFrame) -> pd.DataF
     }
     frame = raster.window_bounds(window)
     sources = [NumPyRasterSource(layer, *frame, name=name) for name, layer in layers.items()]
-    sums = exact_extract(
-        sources, cells[["geometry"]], "sum", output="pandas"
-    )
+    sums = exact_extract(sources, cells[["geometry"]], "sum", output="pandas")
     sums = sums.rename(columns=lambda name: name.removesuffix("_sum")).set_index(cells.index)
     return sums.div(cells.area / raster.res[0] ** 2, axis=0)
 

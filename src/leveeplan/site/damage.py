@@ -32,7 +32,7 @@ def read_depth_damage(path: Path) -> pd.DataFrame:
 def building_types(
     types: pd.DataFrame, use: pd.Series, floors: np.ndarray, commercial_uses: Sequence[str], name: object
 ) -> pd.DataFrame:
-    """Each building's row: one for its use before one for any use, and then the most floors that it reaches."""
+    """Each building's row: one for its use before one for any, then the most floors that it reaches."""
     chosen = np.full(len(use), -1)
     precision = types["use"].map(lambda text: 0 if not text else 1 if text == "commercial" else 2)
     for at in np.lexsort((types["min_floors"], precision)):

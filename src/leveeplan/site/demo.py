@@ -34,14 +34,16 @@ SHORE = [
     (-200, 1000), (150, 930), (330, 700), (560, 590), (820, 600), (1000, 520), (1180, 540), (1290, 640),
     (1500, 680), (1700, 640), (1830, 520), (2050, 470), (2250, 440), (2420, 290), (2640, 200), (2830, 250),
     (2800, 370), (2620, 400), (2470, 540), (2440, 700), (2600, 760), (2620, 1240), (2440, 1400), (2330, 1620),
-    (2100, 1800), (1850, 1930), (1830, 2030), (2150, 2010), (2500, 1900), (2800, 2050), (2950, 2700), (-200, 2700),
+    (2100, 1800), (1850, 1930), (1830, 2030), (2150, 2010), (2500, 1900), (2800, 2050), (2950, 2700),
+    (-200, 2700),
 ]
 TOWN_LINE = [(250, 0), (250, 1250), (620, 1560), (1500, 1600), (2250, 1580), (3200, 1500), (3200, 0)]
 PIERS = [(2560, 850, 2710, 878), (2560, 980, 2730, 1008), (2560, 1110, 2710, 1138), (1440, 590, 1456, 700)]
 CREEKS = [[(420, 560), (470, 720), (420, 800), (500, 880)], [(690, 540), (660, 690), (720, 770)]]
 HILLS = [  # x, y, reach east and north, height
     (1060, 1000, 135, 330, 15), (1980, 1020, 170, 330, 21), (900, 1480, 330, 150, 11),
-    (1890, 1440, 190, 120, 7), (250, 2100, 520, 520, 19), (1500, 2500, 900, 230, 13), (2600, 2350, 300, 250, 9),
+    (1890, 1440, 190, 120, 7), (250, 2100, 520, 520, 19), (1500, 2500, 900, 230, 13),
+    (2600, 2350, 300, 250, 9),
 ]
 LOWS = [  # x, y, reach east and north, the height that the ground settles to
     (1510, 1080, 260, 270, 1.9),  # the basin
@@ -84,13 +86,13 @@ def region() -> gpd.GeoDataFrame:
 
 
 def _heights_m(land: BaseGeometry, random: np.random.Generator) -> NDArray[np.float32]:
-    x, y = TRANSFORM * np.meshgrid(np.arange(SHAPE[1]) + 0.5, np.arange(SHAPE[0]) + 0.5)
+    rows, columns = np.indices(SHAPE) + 0.5
 
     def bumps(reach_m: float) -> NDArray[np.float64]:
         field = ndimage.gaussian_filter(random.normal(size=SHAPE), reach_m / PIXEL_M, truncate=3)
         return field / field.std()
 
-    x, y = x + 11 * bumps(70), y + 11 * bumps(70)
+    x, y = columns * PIXEL_M + 11 * bumps(70), HEIGHT_M - rows * PIXEL_M + 11 * bumps(70)
     heights_m = np.full(SHAPE, 3.9)
     for east, north, wide, long, level_m in LOWS:
         weight = np.exp(-((((x - east) / wide) ** 2 + ((y - north) / long) ** 2) ** 2))

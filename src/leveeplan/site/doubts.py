@@ -55,8 +55,8 @@ def doubt_heights(
         )
     if (deep := elevation_m < DEEPEST_POLDER_M).any():
         notes.warn(
-            f"Land lies as low as {np.nanmin(elevation_m):.0f} m ({where(cells, deep)}). Likely cause: a number "
-            "that means no height (site.elevation.no_data), or sea bed counted as land (site.land)."
+            f"Land lies as low as {np.nanmin(elevation_m):.0f} m ({where(cells, deep)}). Likely cause: a "
+            "number that means no height (site.elevation.no_data), or sea bed counted as land (site.land)."
         )
 
 
@@ -72,8 +72,8 @@ def doubt_coast(cells: gpd.GeoDataFrame, edges: Edges, tide_m: float, highest_m:
     cliffs = shore & (cells["elevation_m"] > highest_m + CLIFF_M).to_numpy()
     if cliffs.sum() > 0.1 * shore.sum() and cells["sea_surface_m"].isna().all():
         notes.warn(
-            f"High ground borders a sea that has no heights ({where(cells, cliffs)}). If the terrain was only "
-            "cut off there, give site.land polygons that reach past the cut."
+            f"High ground borders a sea that has no heights ({where(cells, cliffs)}). If the terrain was "
+            "only cut off there, give site.land polygons that reach past the cut."
         )
     open_ended = (np.bincount(edges.ravel(), minlength=len(cells)) < 6) & ~shore
     zone, elevation_m = cells["zone"].to_numpy(), cells["elevation_m"].to_numpy()
@@ -83,8 +83,8 @@ def doubt_coast(cells: gpd.GeoDataFrame, edges: Edges, tide_m: float, highest_m:
     missed = reached & (zone == "region") & ~in_network
     if missed.any():
         notes.warn(
-            f"Low ground in the region ({where(cells, missed)}) counts as safe, but is open to the edge of the "
-            "data. If water can come that way, widen the terrain or site.grid.surroundings_m."
+            f"Low ground in the region ({where(cells, missed)}) counts as safe, but is open to the edge "
+            "of the data. If water can come that way, widen the terrain or site.grid.surroundings_m."
         )
 
 
@@ -92,8 +92,8 @@ def doubt_values(value_usd: dict[str, float], parcels: int, unvalued: int, notes
     in_region = value_usd["area_of_interest"] + value_usd["region_never_flooded"]
     if value_usd["sea"] > 0.02 * in_region:
         notes.warn(
-            f"{dollars(value_usd['sea'])} of property lies in cells that are mostly sea and is left out, against "
-            f"{dollars(value_usd['area_of_interest'])} at risk. Smaller hexagons follow the shore more closely."
+            f"{dollars(value_usd['sea'])} of property lies in cells that are mostly sea and is left out, "
+            f"against {dollars(value_usd['area_of_interest'])} at risk. Finer hexagons fit the shore better."
         )
     if unvalued > 0.05 * parcels:
         notes.warn(

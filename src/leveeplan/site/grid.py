@@ -38,7 +38,7 @@ def grid_bounds(region: BaseGeometry, grid: Grid) -> Bounds:
     setting = f"site.grid.h3_resolution {grid.h3_resolution}" if h3_used else f"site.grid.size_m {size_m:g}"
     if region.area / cell_m2 > MOST_REGION_CELLS:
         raise InputError(
-            f"{setting} makes {region.area / cell_m2:,.0f} cells of the region's {region.area / 1e6:,.1f} km², "
+            f"{setting} makes {region.area / cell_m2:,.0f} cells in {region.area / 1e6:,.1f} km², "
             f"over the limit of {MOST_REGION_CELLS:,}. Use larger hexagons or a smaller site.region."
         )
     if cell_m2 > 2 * region.area:

@@ -139,16 +139,16 @@ def prepare_terrain(
     outline, crs = read_region(region, grid.crs, notes)
     bounds = grid_bounds(outline, grid)
     transform, shape = _lattice(bounds, across_m(grid))
-    centre = outline.representative_point().coords[0]
+    x, y = outline.representative_point().coords[0]
     mosaic = Mosaic(open_tiles(elevation, sea_datum, notes), crs, bounds)
     if not mosaic.tiles:
         raise InputError(
-            f"{elevation.path}: the terrain does not reach the region, which is at {place(*centre, crs)}. "
+            f"{elevation.path}: the terrain does not reach the region, which is at {place(x, y, crs)}. "
             "Check site.elevation.path, and the CRS of both files."
         )
     margin = 2 * transform.a * np.array([-1, -1, 1, 1])
     coast = read_land(land, tuple(bounds + margin), crs, notes) if land.given else land
-    pixel_m = mosaic.pixel_m(*centre)
+    pixel_m = mosaic.pixel_m(x, y)
     per_side = min(max(math.ceil(transform.a / pixel_m - 0.01), 2), 10)
     with rasterio.Env(GDAL_CACHEMAX=GDAL_CACHE_BYTES):
         surface = sample(mosaic, coast, transform, shape, per_side)
