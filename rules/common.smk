@@ -3,10 +3,12 @@
 from leveeplan.config.load import load_study, study_file
 from leveeplan.workflow.fingerprints import code, contents
 from leveeplan.workflow.job import plain_errors
+from leveeplan.workflow.preflight import preflight
 
 with plain_errors():
     STUDY_FILE = study_file(config)
     study = load_study(STUDY_FILE, config)
+    preflight(study)
 
 OUT = f"results/{study.name}"
 LOGS = f"{OUT}/logs"

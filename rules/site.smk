@@ -1,6 +1,5 @@
 # The site: terrain and parcels become hexagons, and those that can flood become the network.
 
-from leveeplan.bundled import bundled
 from leveeplan.config.site import data_label
 from leveeplan.config.site_files import located, made_files, own_files
 
@@ -76,7 +75,7 @@ rule parcels:
         ASSET_FILES,
         made_files(study, "assets"),
         CHECKED_DOWNLOADS["site"] if made_files(study, "assets") else [],
-        depth_damage=study.site.assets.depth_damage or bundled("resources/depth_damage.csv"),
+        depth_damage=study.site.assets.depth_damage_file,
     output:
         parcels=f"{OUT}/site/parcels.parquet",
         notes=f"{OUT}/site/parcels.json",

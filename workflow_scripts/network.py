@@ -5,14 +5,12 @@ from leveeplan.site.build import build_network
 from leveeplan.workflow.job import logged
 
 with logged(snakemake.log[0]):
-    paths = read_paths(snakemake.input.paths)
     build_network(
         snakemake.input.hexagons,
         snakemake.input.parcels,
         snakemake.input.area,
         snakemake.input.notes,
-        first_tide_m=float(paths.tide_m[:, 0].min()),
-        highest_m=float(paths.surge_m.max()),
+        read_paths(snakemake.input.paths),
         label=snakemake.params.label,
         folder=Path(snakemake.output.cells).parent,
         quiet=bool(snakemake.wildcards.placement),

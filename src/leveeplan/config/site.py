@@ -1,11 +1,15 @@
 """Where the terrain, the region and the assets come from."""
 
+import re
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from leveeplan.bundled import bundled
 from leveeplan.config.base import OneOrMore, Settings, StudyPath
 from leveeplan.config.solving import Amount, Number, Positive
+from leveeplan.errors import InputError
 
 if TYPE_CHECKING:
     from leveeplan.config.study import Study
@@ -18,6 +22,11 @@ Share = Annotated[Number, Field(ge=0, le=1)]
 
 def _lower(value: Any) -> Any:
     return value.strip().lower() if isinstance(value, str) else value
+
+
+def _datum_key(datum: str) -> str:
+    """NAVD88, "navd 88" and NAVD-1988 are one."""
+    return re.sub(r"19(?=\d\d$)", "", re.sub(r"[\W_]", "", datum.upper()))
 
 
 def _by_use(value: Any) -> Any:
@@ -65,6 +74,17 @@ class Elevation(File):
     """A stored number that means no height, besides the one the file states."""
     max_gap_m: Amount = 100.0
     """Holes in the heights up to this wide are filled. Wider ones in the region are refused."""
+
+    def offset_to(self, sea_datum: str) -> float:
+        """What puts the heights on the water's datum. Two datums are never taken to be the same."""
+        same = _datum_key(self.datum) == _datum_key(sea_datum)
+        if self.datum_offset_m is None and not same:
+            raise InputError(
+                f"The terrain is on {self.datum} (site.elevation.datum) and the water on {sea_datum} "
+                f"(sea_level.datum). Set site.elevation.datum_offset_m to the height in metres of "
+                f"{self.datum}'s zero on {sea_datum}; it is added to the terrain."
+            )
+        return self.datum_offset_m or 0.0
 
 
 class Layer(File):
@@ -144,6 +164,10 @@ class Assets(Layer):
     """The uses that are commercial. The default suits Boston and the National Structure Inventory."""
     depth_damage: StudyPath | None = None
     """A CSV of coefficients in place of the paper's Table EC.5, laid out as resources/depth_damage.csv."""
+
+    @property
+    def depth_damage_file(self) -> Path:
+        return self.depth_damage or bundled("resources/depth_damage.csv")
 
     @property
     def assumes_totals(self) -> bool:

@@ -17,13 +17,15 @@ RASTER_SUFFIXES = (".tif", ".tiff", ".img", ".asc", ".flt", ".bil", ".dem", ".hg
 _SIDECARS = ("dbf", "shx", "prj", "cpg", "tfw", "hdr")
 
 
-def located(study: Study, block: Block) -> Block:
-    """The block with every `download` and `demo` in it turned into a `path`."""
-    update: dict[str, object] = {name: located(study, part) for name, part in block if isinstance(part, File)}
+def located(study: Study, block: Block, raw: Path | None = None) -> Block:
+    """The block with every `download` and `demo` in it turned into a `path`. `raw` holds the demo's files."""
+    update: dict[str, object] = {
+        name: located(study, part, raw) for name, part in block if isinstance(part, File)
+    }
     if isinstance(block, File) and block.download:
         update |= {"path": download_path(study, block.download), "download": None}
     if isinstance(block, File) and block.demo:
-        update |= {"path": Path("results", study.name, "raw", block.demo), "demo": None}
+        update |= {"path": (raw or Path("results", study.name, "raw")) / block.demo, "demo": None}
     return block.model_copy(update=update)
 
 

@@ -10,13 +10,14 @@ import pandas as pd
 
 from leveeplan.errors import InputError
 from leveeplan.files import PathLike, read_json
+from leveeplan.sealevel.paths import Paths
 from leveeplan.site.area import place
 from leveeplan.site.cells import read_cells
 from leveeplan.site.doubts import doubt_coast, doubt_heights, doubt_values, where
 from leveeplan.site.layers import write_layers
 from leveeplan.site.network import CELL_COLUMNS
 from leveeplan.site.notes import Notes
-from leveeplan.site.roles import Edges, next_to, roles
+from leveeplan.site.roles import Edges, at_the_edge, flooded, next_to, roles
 from leveeplan.site.values import shares
 from leveeplan.tables import write_csv
 
@@ -40,8 +41,11 @@ def _classify(cells: gpd.GeoDataFrame, edges: Edges, highest_m: float, notes: No
         )
     if not (zone == "sea").any():
         raise InputError("No hexagon is mostly sea. Check site.land, and that the terrain reaches offshore.")
-    cells["role"] = roles(zone, cells["elevation_m"].to_numpy(), edges, highest_m)
-    cells["touches_sea"] = next_to(zone == "sea", edges) & (zone != "sea")
+    # Where the data stops just offshore there is no sea cell, so a cell's own water shows the shore.
+    last_shore = at_the_edge(len(cells), edges) & cells["holds_sea"] & ~(cells["sea_surface_m"] > highest_m)
+    shore = (next_to(zone == "sea", edges) | last_shore.to_numpy()) & (zone != "sea")
+    wet = flooded(cells["elevation_m"].to_numpy(), shore, edges, highest_m)
+    cells["role"], cells["touches_sea"] = roles(wet, zone == "region", edges), shore
 
 
 def _place_values(cells: gpd.GeoDataFrame, parcels: gpd.GeoDataFrame, facts: dict[str, Any]) -> int:
@@ -95,14 +99,14 @@ def build_network(
     parcels_file: PathLike,
     area_file: PathLike,
     notes_files: Sequence[PathLike],
+    paths: Paths,
     *,
-    first_tide_m: float,
-    highest_m: float,
     label: str,
     folder: PathLike,
     quiet: bool = False,
 ) -> None:
-    """Write cells.csv, edges.csv, cells.gpkg and report.json. `highest_m` is the paper's ŝ_max."""
+    """Write cells.csv, edges.csv, cells.gpkg and report.json."""
+    first_tide_m, highest_m = float(paths.tide_m[:, 0].min()), float(paths.surge_m.max())  # ŝ_max
     notes = Notes(quiet=quiet)
     for earlier in map(read_json, notes_files):
         notes.warnings += earlier.pop("warnings")

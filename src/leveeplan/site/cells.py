@@ -52,6 +52,7 @@ def measure_cells(
     cells["zone"] = np.select([sea, share["region"] >= share["land"] / 2], ["sea", "region"], "surrounding")
     cells["elevation_m"] = (share["land_m"] / share["land"]).round(4).mask(sea)
     cells["sea_surface_m"] = (share["sea_m"] / share["sounded"]).where(share["sounded"] > share["sea"] / 2)
+    cells["holds_sea"] = share["sea"] >= LEAST_KNOWN_SHARE
     cells["levee_length_m"] = (cells.length / 2).round(4)
     known = (share["land"] + share["sea"] >= LEAST_KNOWN_SHARE).to_numpy()
     edges = (np.cumsum(known) - 1)[edges[known[edges].all(axis=1)]]

@@ -7,7 +7,7 @@ import numpy as np
 
 from leveeplan.site.area import place
 from leveeplan.site.notes import Notes, dollars
-from leveeplan.site.roles import Edges, Mask, flooded, next_to
+from leveeplan.site.roles import Edges, Mask, at_the_edge, flooded, next_to
 
 DEEPEST_POLDER_M = -8
 CLIFF_M = 10  # above the highest water
@@ -44,7 +44,7 @@ def doubt_heights(
         if in_metres
         else "Likely cause: the heights are in metres, not feet (site.elevation.unit)."
     )
-    drowned = flooded(zone, elevation_m, edges, tide_m)[region].mean()
+    drowned = flooded(elevation_m, cells["touches_sea"].to_numpy(), edges, tide_m)[region].mean()
     if not interest.any():
         notes.warn(f"None of the land floods, even at {highest_m:.2f} m. {heights} {too_high} {datum}")
     elif interest[region].all():
@@ -75,12 +75,8 @@ def doubt_coast(cells: gpd.GeoDataFrame, edges: Edges, tide_m: float, highest_m:
             f"High ground borders a sea that has no heights ({where(cells, cliffs)}). If the terrain was "
             "only cut off there, give site.land polygons that reach past the cut."
         )
-    open_ended = (np.bincount(edges.ravel(), minlength=len(cells)) < 6) & ~shore
-    zone, elevation_m = cells["zone"].to_numpy(), cells["elevation_m"].to_numpy()
-    # Water from beyond the grid would reach whatever it reaches from a sea in that place.
-    leaks = open_ended & (elevation_m < highest_m)
-    reached = flooded(np.where(leaks, "sea", zone), elevation_m, edges, highest_m) | leaks
-    missed = reached & (zone == "region") & ~in_network
+    reached = flooded(cells["elevation_m"].to_numpy(), at_the_edge(len(cells), edges), edges, highest_m)
+    missed = reached & (cells["zone"] == "region").to_numpy() & ~in_network
     if missed.any():
         notes.warn(
             f"Low ground in the region ({where(cells, missed)}) counts as safe, but is open to the edge "

@@ -43,19 +43,6 @@ class Tile:
     no_data: tuple[float, ...]
 
 
-def datum_offset_m(elevation: Elevation, sea_datum: str) -> float:
-    def key(datum: str) -> str:
-        return re.sub(r"19(?=\d\d$)", "", re.sub(r"[\W_]", "", datum.upper()))
-
-    if elevation.datum_offset_m is None and key(elevation.datum) != key(sea_datum):
-        raise InputError(
-            f"The terrain is on {elevation.datum} (site.elevation.datum) and the water on {sea_datum} "
-            f"(sea_level.datum). Set site.elevation.datum_offset_m to the height in metres of "
-            f"{elevation.datum}'s zero on {sea_datum}; it is added to the terrain."
-        )
-    return elevation.datum_offset_m or 0.0
-
-
 def _sources(file: Path) -> list[str]:
     if file.suffix.lower() != ".zip" or not zipfile.is_zipfile(file):
         return [str(file)]
@@ -101,7 +88,7 @@ def _describe(source: str, file: Path, elevation: Elevation, offset_m: float, no
 
 def open_tiles(elevation: Elevation, sea_datum: str, notes: Notes) -> list[Tile]:
     """Check every tile's header, and read no heights."""
-    offset_m = datum_offset_m(elevation, sea_datum)
+    offset_m = elevation.offset_to(sea_datum)
     tiles = []
     for file in raster_files(path_of(elevation)):
         try:

@@ -24,14 +24,16 @@ def _joined(among: Mask, seeds: Mask, edges: Edges) -> Mask:
     return among & np.isin(patch, patch[among & seeds])
 
 
-def flooded(zone: NDArray, elevation_m: NDArray, edges: Edges, level_m: float) -> Mask:
-    """The land cells that the sea reaches at a level when nothing is built."""
-    sea = zone == "sea"
-    return _joined(~sea & (elevation_m < level_m - DRY_WITHIN_M), next_to(sea, edges), edges)
+def at_the_edge(count: int, edges: Edges) -> Mask:
+    return np.bincount(edges.ravel(), minlength=count) < 6
 
 
-def roles(zone: NDArray, elevation_m: NDArray, edges: Edges, highest_m: float) -> NDArray[np.str_]:
-    """`interest` if flooded in the region, `relevance` if flooded and joined to such a cell over land."""
-    wet = flooded(zone, elevation_m, edges, highest_m)
-    interest = wet & (zone == "region")
+def flooded(elevation_m: NDArray, touches_sea: Mask, edges: Edges, level_m: float) -> Mask:
+    """The cells that the sea reaches at a level when nothing is built. Sea cells have no elevation."""
+    return _joined(elevation_m < level_m - DRY_WITHIN_M, touches_sea, edges)
+
+
+def roles(wet: Mask, in_region: Mask, edges: Edges) -> NDArray[np.str_]:
+    """`interest` if wet in the region, `relevance` if wet and joined to such a cell over land."""
+    interest = wet & in_region
     return np.select([interest, _joined(wet, interest, edges)], ["interest", "relevance"], "none")

@@ -1,0 +1,44 @@
+"""`leveeplan check`: read a study's files, say what was found, and draw it."""
+
+import argparse
+import logging
+import tempfile
+from pathlib import Path
+
+from leveeplan.errors import InputError
+
+
+def add_to(subcommands: argparse._SubParsersAction) -> None:
+    parser = subcommands.add_parser(
+        "check",
+        help="report and draw what a study's files hold, before any solve",
+        description="Read a study's files, report what was found, and draw it. Nothing is solved or fetched.",
+    )
+    parser.add_argument("study", nargs="?", type=Path, help="default: the demo")
+    parser.add_argument("--out", type=Path, metavar="PNG", help="default: results/<name>/check.png")
+    parser.set_defaults(handler=_check)
+
+
+def _check(options: argparse.Namespace) -> int:
+    from leveeplan.config.load import load_study, study_file
+    from leveeplan.report.check import describe, draw
+    from leveeplan.sealevel.paths import read_paths
+    from leveeplan.workflow.preflight import count_runs
+    from leveeplan.workflow.trial import build_site
+
+    study = load_study(options.study or study_file({}))
+    picture = options.out or Path("results", study.name, "check.png")
+    if picture.suffix.lower() != ".png":
+        raise InputError(f"--out {picture}: name a file that ends in .png.")
+    logging.getLogger("leveeplan").addHandler(logging.NullHandler())  # the report ends with the warnings
+    with tempfile.TemporaryDirectory(prefix="leveeplan-check-") as scratch:
+        out = Path(scratch)
+        build_site(study, out)
+        paths = read_paths(out / "paths.csv")
+        print(describe(study.name, out, paths, count_runs(study, len(paths))))
+        try:
+            draw(study.name, out, picture)
+        except OSError as error:
+            raise InputError(f"{picture}: cannot be written ({error.strerror}).") from None
+    print(f"\nLook at {picture}: is the sea where it should be?")
+    return 0

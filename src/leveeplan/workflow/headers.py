@@ -1,0 +1,58 @@
+"""The part of the preflight that opens the user's files. As a program, it reads a study as JSON."""
+
+import sys
+
+from leveeplan.config.study import Study
+from leveeplan.errors import InputError
+from leveeplan.sealevel.curves import read_curves
+from leveeplan.sealevel.surges import read_surges
+from leveeplan.site import demo
+from leveeplan.site.area import read_region
+from leveeplan.site.damage import read_depth_damage
+from leveeplan.site.grid import grid_bounds
+from leveeplan.site.layers import read_layer
+from leveeplan.site.notes import Notes
+from leveeplan.site.rasters import open_tiles
+from leveeplan.site.records import read_shapes, read_values
+from leveeplan.workflow.job import BAD_INPUT
+from leveeplan.workflow.preflight import PAPER_PATHS
+
+PAPER_SURGES = 4
+
+
+def check_site(study: Study) -> None:
+    site, notes = study.site, Notes(quiet=True)
+    if site.region.path:
+        region = site.region
+        if region.exclude and not region.exclude.path:
+            region = region.model_copy(update={"exclude": None})
+        grid_bounds(read_region(region, site.grid.crs, notes)[0], site.grid)
+    elif site.region.demo:
+        grid_bounds(demo.region().geometry.iloc[0], site.grid)
+    if site.elevation.path:
+        open_tiles(site.elevation, study.sea_level.datum, notes)
+    if site.land.path:
+        read_layer(site.land, "site.land", notes, header_only=True)
+    if site.assets.path:
+        read_shapes(site.assets, notes, header_only=True)
+    if site.assets.table and site.assets.table.path:
+        read_values(site.assets, header_only=True)
+    if site.assets.depth_damage:
+        read_depth_damage(site.assets.depth_damage)
+
+
+def count_paths(study: Study) -> int:
+    own = study.sea_level.own_files
+    curves, surges = own.get("sea_level.curves"), own.get("sea_level.surges")
+    curve_count = read_curves(curves)["curve"].nunique() if curves else PAPER_PATHS // PAPER_SURGES
+    return curve_count * (len(read_surges(surges)) if surges else PAPER_SURGES)
+
+
+if __name__ == "__main__":
+    asked = Study.model_validate_json(sys.stdin.read())
+    try:
+        check_site(asked)
+        print(count_paths(asked))
+    except InputError as error:
+        print(error)
+        sys.exit(BAD_INPUT)

@@ -1,0 +1,70 @@
+"""What is checked before any job starts: files, columns, datums and the size of the study."""
+
+import hashlib
+import json
+import subprocess
+import sys
+from contextlib import suppress
+from pathlib import Path
+
+from leveeplan import __version__
+from leveeplan.config.site import Grid
+from leveeplan.config.site_files import own_files
+from leveeplan.config.solving import PARAMETERS
+from leveeplan.config.study import Study
+from leveeplan.errors import InputError
+from leveeplan.files import read_json, write_json
+from leveeplan.workflow.job import BAD_INPUT
+
+MOST_RUNS = 10_000_000
+PAPER_PATHS = 144
+PASSED = Path(".snakemake/leveeplan/preflight")
+
+
+def count_runs(study: Study, paths: int) -> int:
+    """How many runs the study asks for. Refuses one past the limit."""
+    networks = 1 + study.random_networks.count
+    runs = paths * study.sweep.runs_per_path * networks
+    if runs <= MOST_RUNS:
+        return runs
+    factors = {f"values of sweep.{name}": len(getattr(study.sweep, name)) for name in PARAMETERS}
+    factors |= {"networks (random_networks.count)": networks, "paths (sea_level)": paths}
+    product = " × ".join(f"{count:,} {what}" for what, count in factors.items() if count > 1)
+    raise InputError(
+        f"The study asks for {runs:,} runs, over the limit of {MOST_RUNS:,}: {product}. "
+        "Shorten the longest list, or split the study."
+    )
+
+
+def _open_files(study: Study, files: list[Path]) -> int:
+    """Read the files' headers, and return the number of paths.
+
+    That takes heavy imports, so it is done in another process, and only when something has changed.
+    """
+    stamps = [(str(file), (status := file.stat()).st_size, status.st_ctime_ns) for file in files]
+    asked = json.dumps([__version__, study.plain("site", "sea_level"), stamps])
+    passed = PASSED / f"{hashlib.sha256(asked.encode()).hexdigest()[:16]}.json"
+    with suppress(OSError, ValueError):
+        return read_json(passed)
+    command = [sys.executable, "-X", "utf8", "-m", "leveeplan.workflow.headers"]
+    done = subprocess.run(command, input=study.model_dump_json(), capture_output=True, encoding="utf-8")
+    if done.returncode == BAD_INPUT:
+        raise InputError(done.stdout.strip())
+    if done.returncode:
+        raise RuntimeError(f"Checking the study's files failed:\n{done.stderr}")
+    paths = int(done.stdout)
+    with suppress(OSError):
+        write_json(passed, paths)
+    return paths
+
+
+def preflight(study: Study) -> None:
+    """Files that a rule will make are left to the rules that read them."""
+    study.site.elevation.offset_to(study.sea_level.datum)
+    study.sea_level.files()
+    own_sea = list(study.sea_level.own_files.values())
+    files = [*own_files(study, "elevation", "region", "land", "assets"), *own_sea]
+    if not own_sea:
+        count_runs(study, PAPER_PATHS)
+    if files or study.site.grid != Grid():
+        count_runs(study, _open_files(study, files))
