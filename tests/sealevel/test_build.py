@@ -77,6 +77,10 @@ def test_own_tables_with_another_period_and_horizon(build):
     assert paths.probability == pytest.approx([0.49 * 0.75, 0.49 * 0.25, 0.51 * 0.75, 0.51 * 0.25])
 
 
+def test_letter_case_does_not_split_a_curve(build):
+    assert len(build(curves=CURVES.replace("high", "High", 1), surges=SURGES, **OWN)) == 4
+
+
 def test_one_curve_one_level_and_one_period(build):
     paths = build(curves="year,rise_m\n2100,1\n", surges="above_tide_m\n0.5\n", **OWN | {"period_years": 75})
     assert (paths.period_years, paths.surge_m.tolist(), list(paths.probability)) == (75, [[3.5]], [1])

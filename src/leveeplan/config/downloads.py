@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import yaml
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, model_validator
 
 from leveeplan.bundled import bundled
 from leveeplan.config.base import Settings
@@ -38,18 +38,11 @@ class Download(Settings):
     """Something to fetch. A source needs no entry here unless it takes one of these settings."""
 
     source: str
-    """One of the sources in docs/sources.md."""
+    """One of the sources in docs/sources.md. By default the download's own name."""
     bounds: tuple[float, float, float, float] | None = None
     """West, south, east and north, in degrees. By default the region and its surroundings."""
     project: str | None = Field(default=None, pattern=r"^[\w.-]+$")
     """For `usgs_3dep`, the survey. By default the newest that covers the area."""
-
-    @field_validator("source")
-    @classmethod
-    def _known(cls, source: str) -> str:
-        if source not in _site_sources():
-            raise ValueError(f"no such source. {closest(source, _site_sources())}")
-        return source
 
     @model_validator(mode="after")
     def _applies(self) -> "Download":
@@ -135,15 +128,30 @@ def with_source_settings(content: Any) -> Any:
     """A study's raw settings, laid over what its sources imply: their unit, datum or columns."""
     if not isinstance(content, dict) or not isinstance(content.get("site"), dict):
         return content
-    listed = content["downloads"] if isinstance(content.get("downloads"), dict) else {}
+    listed = content.get("downloads", {})
+    if not isinstance(listed, dict) or not all(isinstance(entry, dict) for entry in listed.values()):
+        raise ValueError(
+            "downloads should hold names and their settings, such as `lidar: {source: usgs_3dep}`"
+        )
+    listed = {name: {"source": name} | entry for name, entry in listed.items()}
+    # Checked here, or a mistyped name would show as the settings that it failed to fill in.
+    for name, entry in listed.items():
+        if entry["source"] not in _site_sources():
+            hint = closest(str(entry["source"]), _site_sources())
+            raise ValueError(f'downloads.{name}.source: no source "{entry["source"]}". {hint}')
+    sources = {name: name for name in _site_sources()} | {name: e["source"] for name, e in listed.items()}
+    for name in _named(content["site"]):
+        if name not in sources:
+            raise ValueError(
+                f'the site asks for the download "{name}", which is unknown. {closest(name, sources)}'
+            )
     site = dict(content["site"])
     for role, block in content["site"].items():
-        if isinstance(block, dict) and isinstance(name := block.get("download"), str):
-            source = listed[name].get("source") if isinstance(listed.get(name), dict) else name
-            implied = source_table().get(str(source), {}).get("site", {})
+        if isinstance(block, dict) and isinstance(block.get("download"), str):
+            implied = source_table()[sources[block["download"]]].get("site", {})
             if role in implied:
                 site = implied | site | {role: implied[role] | block}
-    return content | {"site": site}
+    return content | {"site": site, "downloads": listed}
 
 
 def files_in(path: Path) -> list[Path]:

@@ -1,6 +1,7 @@
 """Rise curves: one row for each curve and year."""
 
 import logging
+import unicodedata
 from collections.abc import Sequence
 
 import numpy as np
@@ -23,11 +24,11 @@ def read_curves(file: PathLike) -> pd.DataFrame:
     table = read_table(file, ["year", "rise_m"], ["curve", "scenario", "quantile", "probability"])
     rows = pd.DataFrame({"year": table.integers("year"), "rise_m": table.numbers("rise_m")})
     given = [column for column in table.cells if (table.cells[column] != "").any()]
-    rows["scenario"] = table.text("scenario") if "scenario" in given else ""
+    rows["scenario"] = _one_spelling(table.text("scenario")) if "scenario" in given else ""
     for column in ("quantile", "probability"):
         rows[column] = table.numbers(column, minimum=0) if column in given else np.nan
         table.refuse(column, (rows[column] > 1).to_numpy(), "is above 1. Write it as 0.05 or as 5%")
-    rows["curve"] = table.text("curve") if "curve" in given else curve_names(rows)
+    rows["curve"] = _one_spelling(table.text("curve")) if "curve" in given else curve_names(rows)
 
     table.refuse(
         "year",
@@ -48,6 +49,12 @@ def read_curves(file: PathLike) -> pd.DataFrame:
     return with_probabilities(rows, str(file))
 
 
+def _one_spelling(names: list[str]) -> list[str]:
+    """`High` and `high` are one curve, spelt as it first was."""
+    first: dict[str, str] = {}
+    return [first.setdefault(unicodedata.normalize("NFKC", name).casefold(), name) for name in names]
+
+
 def curve_names(rows: pd.DataFrame) -> list[str]:
     """Such as `rcp85_q0.5`."""
     return [
@@ -60,7 +67,7 @@ def with_probabilities(rows: pd.DataFrame, file: str) -> pd.DataFrame:
     """Keep typed probabilities. Otherwise scenarios are equally likely, and quantiles share out each."""
     curves = rows.drop_duplicates("curve").set_index("curve")
     if "probability" in curves and curves["probability"].notna().all():
-        probability = pd.Series(summing_to_one(curves["probability"], file), index=curves.index)
+        probability = summing_to_one(curves["probability"], file)
     elif curves["quantile"].notna().all():
         twice = curves.index[curves.duplicated(["scenario", "quantile"])]
         if len(twice):

@@ -1,6 +1,7 @@
 """Probabilities from quantiles (the paper's section EC.2.1.4), and checks of typed ones."""
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from leveeplan.errors import InputError
@@ -18,11 +19,10 @@ def midpoint_rule(quantiles: ArrayLike) -> NDArray[np.float64]:
     return shares
 
 
-def summing_to_one(probabilities: ArrayLike, file: str) -> NDArray[np.float64]:
-    """Typed probabilities, with their rounding scaled away."""
-    values = np.asarray(probabilities, dtype=float)
-    if abs(values.sum() - 1) > ROUNDING_ALLOWED:
-        raise InputError(
-            f"{file}: the probabilities sum to {values.sum():g}, not 1. Write them as 0.25 or as 25%."
-        )
-    return values / values.sum()
+def summing_to_one(typed: pd.Series, file: str) -> pd.Series:
+    """Typed probabilities by name, with their rounding scaled away."""
+    if abs(typed.sum() - 1) > ROUNDING_ALLOWED:
+        shown = ", ".join(f"{name!r} {value:g}" for name, value in typed.head(12).items())
+        more = ", ..." if len(typed) > 12 else ""
+        raise InputError(f"{file}: the probabilities sum to {typed.sum():g}, not 1: {shown}{more}.")
+    return typed / typed.sum()

@@ -53,5 +53,6 @@ def with_probabilities(rows: pd.DataFrame, file: str) -> pd.DataFrame:
     """Keep typed probabilities, or else work them out from the exceedances."""
     rows = rows.sort_values(["above_tide_m", "return_years"], ignore_index=True)
     if "probability" in rows and rows["probability"].notna().all():
-        return rows.assign(probability=summing_to_one(rows["probability"], file))[SURGE_COLUMNS]
+        typed = rows["probability"].set_axis([f"{level:g} m" for level in rows["above_tide_m"]])
+        return rows.assign(probability=summing_to_one(typed, file).to_numpy())[SURGE_COLUMNS]
     return rows.assign(probability=midpoint_rule(rows["exceedance"]))[SURGE_COLUMNS]
