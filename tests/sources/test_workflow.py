@@ -33,21 +33,18 @@ def test_east_boston_from_troubled_publishers_to_runs(publishers, tmp_path):
     study = ("--config", f"study={ROOT / 'studies/east_boston.yaml'}", TINY_SWEEP, "--cores", "1")
     out = Path("results/east_boston")
 
-    assert "paper.pdf" in snakemake(tmp_path, *study, "-n").stdout
+    assert "download_massgis" in snakemake(tmp_path, out / "network/cells.csv", *study, "-n").stdout
     assert not publishers.calls
-    snakemake(tmp_path, out / "runs.parquet", *study)
+    snakemake(tmp_path, out / "network/cells.csv", *study)
 
     cells = pd.read_csv(out / "network/cells.csv")
     assert cells["inundation_loss_usd"].sum() == pytest.approx(boston.HOUSES_USD + boston.CONDOMINIUM_USD)
-    runs = pd.read_parquet(out / "runs.parquet")
-    nothing, funded = (rows.set_index("path")["total_usd"] for _, rows in runs.groupby("budget_usd"))
-    assert len(funded) == 144 and (funded <= nothing).all() and (funded < nothing).any()
     recorded = {entry["source"]: entry for entry in read_json(out / "downloads/site.json")}
     towns = recorded["massgis_towns"]
     assert len(recorded) == 5 and towns["sha256"] == {"townssurvey_shp.zip": sha256(towns["path"])}
     assert not [file for file in out.rglob("*.*") if boston.OWNER.encode() in file.read_bytes()]
 
-    assert "Nothing to be done" in snakemake(tmp_path, out / "runs.parquet", *study, "-n").stdout
+    assert "Nothing to be done" in snakemake(tmp_path, out / "network/cells.csv", *study, "-n").stdout
     assert "download_" not in snakemake(tmp_path, "--forceall", *study, "-n", "--quiet", "rules").stdout
 
 

@@ -36,7 +36,7 @@ US_COAST = """\
 site:
   region: {{path: {boundary}}}  # where levees may be built and damage counts
   elevation: {{download: usgs_3dep}}  # the newest 1 m lidar
-  land: {{sea_below_m: 0, no_data_is_sea: true}}  # lidar shows water as flat ground: check on the map
+  land: {{sea_below_m: 0}}  # lidar shows water as flat ground: check this height on the map
   assets: {{download: nsi}}  # the National Structure Inventory: modelled values, without land
 
 sea_level: {{station: {station}}}  # NOAA's tide and surges, and the curves of Kopp et al. 2017

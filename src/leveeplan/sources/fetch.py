@@ -57,6 +57,8 @@ def fetch(request: Mapping[str, Any], region: gpd.GeoSeries | None = None) -> No
                 log.warning("%s came from %s, after this failed:\n%s", source["title"], address, failures[-1])
             log.info("%s from %s", target, ", ".join(addresses))
             return note_arrival(target, list(map(located, addresses)))
+    with suppress(OSError):
+        partial(target).parent.rmdir()  # unless there is something to resume
     raise InputError(_by_hand(request, source, failures))
 
 
