@@ -35,7 +35,7 @@ usgs_3dep_10m:
 nsi:
   title: The National Structure Inventory
   credit: U.S. Army Corps of Engineers; values are modelled
-  page: https://nsi.sec.usace.army.mil/downloads/
+  page: https://nsi.sec.usace.army.mil/nsiapi/structures?fmt=fc&fips=<your county's five digits>
   file: structures.geojson
   content: features
   fields: [val_struct, num_story, occtype]

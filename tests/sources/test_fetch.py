@@ -1,5 +1,6 @@
 import json
 import shutil
+import socket
 from pathlib import Path
 
 import geopandas as gpd
@@ -7,6 +8,7 @@ import invented_boston as boston
 import pytest
 from publishers import HTML, Reply, arcgis_layer, bucket, datums, kopp, products
 
+from leveeplan.bundled import bundled
 from leveeplan.config.downloads import edits, source_table
 from leveeplan.errors import InputError
 from leveeplan.files import read_json, sha256
@@ -134,6 +136,7 @@ def test_coarser_terrain_is_offered_and_never_taken_unasked(publishers):
 def test_tile_names_of_every_style_and_zone():
     wanted = ["a/USGS_1M_19_x33y470_P.tif", "a/USGS_1m_x33y469_P.tif", "a/USGS_one_meter_x33y470_P.tif"]
     others = ["a/USGS_1M_18_x33y470_P.tif", "a/USGS_1m_x33y471_P.tif", "a/USGS_1m_x33y470_P.xml"]
+    assert usgs.square_names(BOUNDS) == ["x33y469", "x33y470"]
     assert usgs.tiles_under(others + wanted, BOUNDS) == wanted
     assert usgs.tiles_under(["a/USGS_1m_x83y470_P.tif"], BOUNDS) == ["a/USGS_1m_x83y470_P.tif"]  # in zone 18
 
@@ -171,3 +174,15 @@ def test_a_real_reply_of_the_structure_inventory_passes(real_data):
     Path((asked := request("nsi"))["path"]).parent.mkdir()
     shutil.copy(real_data / "upstream/nsi_2026_structures_first2.geojson", asked["path"])
     assert list(checked(asked)["sha256"]) == ["structures.geojson"]
+
+
+@pytest.mark.parametrize("source", source_table())
+def test_every_source_is_documented_and_says_where_it_goes_when_offline(source, monkeypatch):
+    assert f"| `{source}` |" in bundled("docs/sources.md").read_text()
+    asked = request(source, station="8443970", bounds=BOUNDS)
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))  # ours, and never listening
+        monkeypatch.setenv("LEVEEPLAN_MIRROR", f"http://127.0.0.1:{deaf.getsockname()[1]}")
+        with pytest.raises(InputError, match="no connection") as failure:
+            fetch(asked)
+    assert "https://" in str(failure.value) and str(Path(source).absolute()) in str(failure.value)

@@ -42,7 +42,8 @@ def fetch(request: Mapping[str, Any], region: gpd.GeoSeries | None = None) -> No
     target.parent.mkdir(parents=True, exist_ok=True)
     failures: list[str] = []
     for route in source["routes"]:
-        address = route["address"].format_map({"project": "<survey>", "tile": "<tile>", **request})
+        first = route["address"] if "project" in request else route.get("projects", route["address"])
+        address = first.format_map({"tile": "<tile>", **request})
         try:
             addresses = _follow(route, address, request, source)
         except Unavailable as failure:
@@ -85,7 +86,7 @@ def _follow(
         case "survey_tiles" if "project" in request:
             return _tiles(usgs.project_tiles(route, request["project"], request["bounds"]), target, check)
         case "survey_tiles":
-            return _tiles(usgs.newest_tiles(route["projects"], request["bounds"]), target, check)
+            return _tiles(usgs.newest_tiles(address, request["bounds"]), target, check)
         case "degree_tiles":
             return _tiles(usgs.degree_tiles(route["address"], request["bounds"]), target, check)
         case unknown:
@@ -127,6 +128,8 @@ def _by_hand(request: Mapping[str, Any], source: Mapping[str, Any], failures: li
     what = source.get("by_hand", "the file at the first address")
     if "project" in request:
         what += f" of the survey {request['project']}"
+    if source["routes"][0].get("method") == "survey_tiles":
+        what += f" ({', '.join(usgs.square_names(request['bounds']))})"
     if "bounds" in request:
         what += " for the area west {}, south {}, east {}, north {}".format(*request["bounds"])
     page = f"\n  (see {source['page']})" if "page" in source else ""

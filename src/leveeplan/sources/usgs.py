@@ -32,6 +32,11 @@ def squares(bounds: Bounds, zone: int) -> set[tuple[int, int]]:
     return {(x, y + 1) for x in range(west, east + 1) for y in range(south, north + 1)}
 
 
+def square_names(bounds: Bounds) -> list[str]:
+    """What the names of the area's tiles hold, such as `x33y470`."""
+    return [f"x{x}y{y}" for x, y in sorted(squares(bounds, _zone(bounds[0])))]
+
+
 def tiles_under(addresses: list[str], bounds: Bounds) -> list[str]:
     """Older names lack the UTM zone. It is the area's own, or the next where a survey ran over the line."""
     first, last = _zone(bounds[0]), _zone(bounds[2])

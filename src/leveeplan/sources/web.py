@@ -13,6 +13,7 @@ from typing import Any, TypeVar
 from urllib.parse import urljoin
 
 import requests
+from urllib3.exceptions import MaxRetryError
 
 from leveeplan import __version__
 from leveeplan.errors import InputError
@@ -94,8 +95,10 @@ def _persist(address: str, attempt: Callable[[], T]) -> T:
             raise Unavailable("no answer in time") from None
         except requests.exceptions.SSLError:
             raise Unavailable("no secure connection. Behind a proxy, set REQUESTS_CA_BUNDLE") from None
-        except requests.ConnectionError:
+        except requests.ConnectionError as error:
             failure = Hiccup("no connection")
+            if error.args and isinstance(error.args[0], MaxRetryError):
+                del pauses[1:]  # it never got through: someone offline should hear so at once
         except requests.RequestException:
             failure = Hiccup("the reply was cut off or garbled")
         except Hiccup as hiccup:
@@ -103,7 +106,10 @@ def _persist(address: str, attempt: Callable[[], T]) -> T:
         if not failure.gained and (not pauses or failure.wait_s > LONGEST_PAUSE_S):
             raise Unavailable(str(failure))
         log.info("%s: %s; trying again", address, failure)
-        time.sleep(0 if failure.gained else max(pauses.pop(0), failure.wait_s))
+        if failure.gained:
+            pauses = list(PAUSES_S)
+        else:
+            time.sleep(max(pauses.pop(0), failure.wait_s))
 
 
 def get_text(address: str) -> str:
