@@ -14,7 +14,9 @@ JOINED = {"id": "PID", "table": {"path": "values.csv", "id": "PID"}}
 
 
 def same_values(built, clean, rel=1e-6):
-    assert built.network[AMOUNTS].to_numpy() == pytest.approx(clean.network[AMOUNTS].to_numpy(), rel=rel, abs=1)
+    assert built.network[AMOUNTS].to_numpy() == pytest.approx(
+        clean.network[AMOUNTS].to_numpy(), rel=rel, abs=1
+    )
 
 
 def values():
@@ -111,7 +113,9 @@ TABLES = {
         table.astype({"TOTAL": float}).to_csv(index=False, sep=";", decimal=",").encode("cp1252")
     ),
     "lower case": lambda table: table.rename(columns=str.lower).to_csv(index=False).encode("utf-8-sig"),
-    "title and blank rows": lambda table: b"Assessments\n\n" + table.to_csv(index=False).encode() + b",,,\n\n",
+    "title and blank rows": lambda table: (
+        b"Assessments\n\n" + table.to_csv(index=False).encode() + b",,,\n\n"
+    ),
     "money": lambda table: money(table).to_csv(index=False).encode(),
     "lost zeros": lambda table: table.astype({"PID": int}).to_csv(index=False).encode(),
     "ids as decimals": lambda table: table.astype({"PID": float}).to_csv(index=False).encode(),
@@ -172,7 +176,9 @@ def test_a_repeated_shape_counts_once(tmp_path, clean, assets):
 
 @pytest.mark.parametrize("assets", [{}, {"id": "PID"}, {"id": "PID", "entity_id": "UNIT"}])
 def test_stacked_units_of_equal_value_all_count(tmp_path, clean, assets):
-    halves = parcels().assign(TOTAL=lambda lots: lots["TOTAL"] / 2, BUILDING=lambda lots: lots["BUILDING"] / 2)
+    halves = parcels().assign(
+        TOTAL=lambda lots: lots["TOTAL"] / 2, BUILDING=lambda lots: lots["BUILDING"] / 2
+    )
     built = build_with(tmp_path, pd.concat([halves, halves]).assign(UNIT=range(24)), **assets)
     same_values(built, clean)
     assert (built.report["tax_entities"], built.report["parcels"]) == (24, 12)
@@ -182,13 +188,18 @@ def test_stacked_units_of_equal_value_all_count(tmp_path, clean, assets):
 def test_a_parcel_in_pieces_is_one_parcel(tmp_path, clean, assets):
     values().to_csv(tmp_path / "values.csv")
     cut = box(-100, 0, 250, 900).union(box(0, 270, 900, 390))
-    pieces = pd.concat([parcels().set_geometry(parcels().intersection(cut)), parcels().set_geometry(parcels().difference(cut))])
+    pieces = pd.concat(
+        [
+            parcels().set_geometry(parcels().intersection(cut)),
+            parcels().set_geometry(parcels().difference(cut)),
+        ]
+    )
     pieces = pieces[~pieces.is_empty].explode()
     same_values(build_with(tmp_path, pieces, **assets), clean)
 
 
 def test_every_kind_of_shape_keeps_its_value_and_says_where(tmp_path):
-    bow_tie = shapely.Polygon(np.array([(300, 300), (340, 340), (340, 300), (300, 340)]) + (WEST, SOUTH))
+    bow_tie = shapely.Polygon(np.add([(300, 300), (340, 340), (340, 300), (300, 340)], (WEST, SOUTH)))
     shapes = {
         1: bow_tie,
         2: shapely.MultiPolygon([box(300, 300, 310, 310), box(500, 300, 510, 310)]),
@@ -254,7 +265,9 @@ def test_the_coefficients_can_be_replaced(tmp_path):
     with pytest.raises(InputError, match='no row fits a building of use "R1"'):
         build_with(tmp_path, parcels().assign(USE=["H2"] + ["R1"] * 11), **assets)
     (tmp_path / "curves.csv").write_text("building_type,damage_share_per_m,use\nHut,50%,h*\nOther,0.1,\n")
-    assert damage_usd(build(tmp_path, assets=assets)) == pytest.approx(0.6 * (50_000 + 0.1 * (TOTAL_USD - 1e5)))
+    assert damage_usd(build(tmp_path, assets=assets)) == pytest.approx(
+        0.6 * (50_000 + 0.1 * (TOTAL_USD - 1e5))
+    )
 
 
 def test_ids_that_differ_only_by_a_zero_stay_apart(tmp_path):

@@ -4,7 +4,7 @@ import h3
 import numpy as np
 import pytest
 import shapely
-from coast import SHORE_M, TOTAL_USD, UTM, box, build, write_shapes
+from coast import SHORE_M, TOTAL_USD, UTM, WEST, box, build, write_shapes
 from hypothesis import given
 from hypothesis import strategies as st
 from pyproj import CRS
@@ -63,7 +63,9 @@ def test_other_origins_are_as_far_apart_as_can_be(count, apart_m):
 
 def test_h3_cells_have_their_own_perimeters(tmp_path):
     built = build(tmp_path, grid={"h3_resolution": 11})
-    halves_m = [sum(h3.edge_length(e, "m") for e in h3.origin_to_directed_edges(c)) / 2 for c in built.network.index]
+    halves_m = [
+        sum(h3.edge_length(e, "m") for e in h3.origin_to_directed_edges(c)) / 2 for c in built.network.index
+    ]
     assert built.network["levee_length_m"].to_numpy() == pytest.approx(halves_m, rel=3e-3)
     assert all(h3.are_neighbor_cells(*pair) for pair in built.edges.to_numpy())
     assert built.placed_usd == pytest.approx(TOTAL_USD)
@@ -72,7 +74,7 @@ def test_h3_cells_have_their_own_perimeters(tmp_path):
 def test_a_part_of_the_region_can_be_excluded(tmp_path, clean):
     write_shapes(tmp_path / "airport.geojson", box(500, 0, 900, 900))
     built = build(tmp_path, region={"exclude": {"path": "airport.geojson"}})
-    assert built.network.index.equals(clean.network.index)
+    assert built.network.query("role == 'interest'")["x"].max() <= WEST + 500
     assert 0 < built.report["cells"]["interest"] < clean.report["cells"]["interest"]
     assert built.usd["surrounding"] > 0 == clean.usd["surrounding"]
 

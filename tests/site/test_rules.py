@@ -36,7 +36,9 @@ def test_check_reports_and_draws_and_owners_reach_no_output(folder):
     printed = leveeplan(folder, "check", "study.yaml").stdout
     assert "$7.8M read" in printed and "12 tax entities on 12 parcels" in printed and "No warnings" in printed
     assert (folder / "results/coast/check.png").read_bytes().startswith(b"\x89PNG")
-    outputs = [file for top in ("results", ".snakemake") for file in (folder / top).rglob("*") if file.is_file()]
+    outputs = [
+        file for top in ("results", ".snakemake") for file in (folder / top).rglob("*") if file.is_file()
+    ]
     texts = [printed, *(file.read_bytes().decode("latin-1") for file in outputs)]
     texts += [gpd.read_parquet(file).to_csv() for file in outputs if file.suffix == ".parquet"]
     assert not any("Privatus" in text for text in texts)

@@ -114,6 +114,9 @@ def _join(assets: Assets, notes: Notes) -> tuple[pd.DataFrame, gpd.GeoSeries]:
     if assets.id:
         ids = _ids(attributes, assets.id, keep_zeros)
         parcel = ids.where(ids != "", parcel)
+    elif assets.entity_id:  # an entity drawn in pieces is spread over them all
+        ids = _ids(attributes, assets.entity_id, keep_zeros=False)
+        parcel = (" entity " + ids).where((ids != "") & (shape.groupby(ids).transform("nunique") > 1), parcel)
     outlines = _outlines(shapes, parcel)
 
     table = read_values(assets)

@@ -37,31 +37,33 @@ SHORE = [
     (2100, 1800), (1850, 1930), (1830, 2030), (2150, 2010), (2500, 1900), (2800, 2050), (2950, 2700),
     (-200, 2700),
 ]
-TOWN_LINE = [(250, 0), (250, 1250), (620, 1560), (1500, 1600), (2250, 1580), (3200, 1500), (3200, 0)]
+TOWN_LINE = [(290, 0), (240, 1230), (640, 1500), (1120, 1530), (1480, 1620), (3200, 1500), (3200, 0)]
 PIERS = [(2560, 850, 2710, 878), (2560, 980, 2730, 1008), (2560, 1110, 2710, 1138), (1440, 590, 1456, 700)]
 CREEKS = [[(420, 560), (470, 720), (420, 800), (500, 880)], [(690, 540), (660, 690), (720, 770)]]
 HILLS = [  # x, y, reach east and north, height
-    (1060, 1000, 135, 330, 15), (1980, 1020, 170, 330, 21), (900, 1480, 330, 150, 11),
-    (1890, 1440, 190, 120, 7), (250, 2100, 520, 520, 19), (1500, 2500, 900, 230, 13),
+    (1090, 800, 140, 200, 13), (1040, 1140, 120, 200, 8), (1960, 780, 170, 190, 14),
+    (2030, 1130, 190, 220, 22), (880, 1490, 330, 150, 11),
+    (1890, 1440, 190, 120, 7), (250, 2100, 520, 520, 19), (30, 1080, 190, 260, 9),
+    (1500, 2500, 900, 230, 13),
     (2600, 2350, 300, 250, 9),
 ]
 LOWS = [  # x, y, reach east and north, the height that the ground settles to
-    (1510, 1080, 260, 270, 1.9),  # the basin
-    (1500, 735, 300, 85, 3.35),  # the waterfront
-    (1560, 735, 70, 90, 2.55),  # its slipway
-    (1500, 1520, 200, 110, 3.2),  # the saddle
+    (1510, 1090, 290, 260, 1.9),  # the basin
+    (1500, 735, 300, 85, 3.15),  # the waterfront
+    (1560, 735, 70, 90, 2.4),  # its slipway
+    (1500, 1520, 200, 130, 2.85),  # the saddle
     (1600, 1830, 430, 210, 2.2),  # the neighbour's flats
-    (620, 1020, 300, 200, 3.15),  # Marshside
+    (620, 1020, 300, 200, 2.8),  # Marshside
     (500, 730, 380, 190, 1.45),  # the marsh
-    (2480, 1010, 190, 290, 3.45),  # the docks
+    (2480, 1010, 190, 290, 3.0),  # the docks
     (2620, 320, 330, 170, 2.15),  # the spit
 ]
 DISTRICTS = [  # outline, the streets' bearing, lot width and depth, uses, building value a storey
     ((1230, 660, 1800, 830), 0, 30, 30, ("C", "RC", "CD"), 260_000),
-    ((1230, 830, 1800, 1330), 0, 19, 25, ("R2", "R3", "R3", "CD", "C"), 75_000),
-    ((2270, 740, 2640, 1300), 88, 48, 42, ("I", "I", "C", "CD"), 520_000),
+    ((1230, 830, 1800, 1330), 0, 19, 25, ("R2", "R3", "R3", "CD", "C"), 95_000),
+    ((2270, 740, 2640, 1300), 88, 48, 42, ("I", "I", "C", "CD"), 900_000),
     ((2300, 180, 2860, 560), 150, 55, 40, ("R1", "RL", "RL", "RL"), 14_000),
-    ((280, 880, 900, 1330), -14, 23, 28, ("R1", "R1", "R2"), 95_000),
+    ((280, 880, 900, 1330), -14, 23, 28, ("R1", "R1", "R2"), 170_000),
     ((800, 520, 2450, 1620), 17, 29, 32, ("R1", "R1", "R2", "R2", "E"), 120_000),
 ]
 # fmt: on
@@ -73,9 +75,20 @@ def _on_the_map(shape: BaseGeometry) -> BaseGeometry:
     return affinity.translate(shape, *CORNER)
 
 
+def _weathered(points: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Coves and headlands, but not along the built quays of the waterfront and the docks."""
+    x, y = points.T
+    quays = np.exp(-((np.hypot(x - 1500, y - 670) / 260) ** 4)) + np.exp(
+        -((np.hypot(x - 2610, y - 1000) / 300) ** 4)
+    )
+    waves = [np.sin(y / 61 + x / 140) + 0.4 * np.sin(y / 23), np.sin(x / 67 - y / 170) + 0.4 * np.sin(x / 26)]
+    return points + 17 * (1 - quays)[:, None] * np.column_stack(waves)
+
+
 def _land() -> BaseGeometry:
     land = shapely.Polygon(SHORE).buffer(-45).buffer(125).buffer(-80)
-    land = land.difference(shapely.MultiLineString(CREEKS).buffer(9))
+    land = land.difference(shapely.MultiLineString(CREEKS).buffer(11))
+    land = shapely.transform(land.segmentize(12), _weathered).buffer(0)
     land = shapely.union_all([land, *(shapely.box(*pier) for pier in PIERS)])
     return land.intersection(shapely.box(0, 0, WIDTH_M, HEIGHT_M))
 
@@ -92,13 +105,16 @@ def _heights_m(land: BaseGeometry, random: np.random.Generator) -> NDArray[np.fl
         field = ndimage.gaussian_filter(random.normal(size=SHAPE), reach_m / PIXEL_M, truncate=3)
         return field / field.std()
 
-    x, y = columns * PIXEL_M + 11 * bumps(70), HEIGHT_M - rows * PIXEL_M + 11 * bumps(70)
+    x, y = columns * PIXEL_M + 16 * bumps(60), HEIGHT_M - rows * PIXEL_M + 11 * bumps(60)
     heights_m = np.full(SHAPE, 3.9)
     for east, north, wide, long, level_m in LOWS:
         weight = np.exp(-((((x - east) / wide) ** 2 + ((y - north) / long) ** 2) ** 2))
         heights_m += weight * (level_m - heights_m)
+    rugged = np.exp(0.16 * bumps(50))
     for east, north, wide, long, height_m in HILLS:
-        heights_m += height_m * np.exp(-((((x - east) / wide) ** 2 + ((y - north) / long) ** 2) ** 1.4))
+        heights_m += (
+            height_m * rugged * np.exp(-((((x - east) / wide) ** 2 + ((y - north) / long) ** 2) ** 1.4))
+        )
     heights_m *= 1 + 0.025 * bumps(30)
     return np.where(burn(land, TRANSFORM, SHAPE), heights_m.round(2), WATER_M).astype(np.float32)
 

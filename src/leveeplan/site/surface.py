@@ -129,8 +129,8 @@ def make_land(surface: Surface, where: Mask) -> None:
     surface.water[where], surface.water_m[where] = 0, np.nan
 
 
-def fill(surface: Surface, where: Mask) -> float:
-    """Grow heights inwards from the land around the gaps, never from water. Returns the m² filled."""
+def fill(surface: Surface, where: Mask) -> None:
+    """Grow heights inwards from the land around the gaps, never from water."""
     padded = np.pad(surface.land_m, 1, constant_values=np.nan)
     heights_m, width = padded.ravel(), padded.shape[1]
     around = np.array([-width - 1, -width, -width + 1, -1, 1, width - 1, width, width + 1])
@@ -143,7 +143,5 @@ def fill(surface: Surface, where: Mask) -> float:
         front = np.unique(neighbours[waiting[neighbours]])
     surface.land_m = padded[1:-1, 1:-1]
     filled = where & np.isfinite(surface.land_m)
-    area_m2 = surface.area_m2(surface.gap[filled])
     surface.land[filled] += surface.gap[filled]
     surface.gap[filled] = 0
-    return area_m2

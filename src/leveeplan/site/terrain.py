@@ -78,12 +78,15 @@ def _mend(surface: Surface, region: Mask, elevation: Elevation, land: Land, crs:
             f"site.elevation.max_gap_m ({elevation.max_gap_m:g}) to fill it from its edges.{hint}"
         )
     wide = joined_to(holes, wide_parts(holes, surface, elevation.max_gap_m))
-    if not land.given:
-        wide |= holes & surface.beyond  # land is not invented past the edge of the data
+    # Past the edge of the data, only the region's known land is given heights.
+    wide |= holes & surface.beyond & ~(region & bool(land.given))
     narrow = (surface.gap > 0) & ~wide
-    _, gaps = ndimage.label(narrow & ~lakes & ~surface.beyond, np.ones((3, 3)))
-    lakes_m2 = surface.area_m2(surface.gap[lakes])
-    filled_m2 = max(fill(surface, narrow) - lakes_m2, 0.0)
+    # Neither a lake nor a pixel that the data's edge runs through is a gap worth counting.
+    counted = narrow & ~lakes & ~(surface.beyond & (surface.land > 0))
+    missing = surface.gap[counted]
+    fill(surface, narrow)
+    filled_m2 = surface.area_m2(missing - surface.gap[counted])
+    _, gaps = ndimage.label(counted & (surface.gap == 0), np.ones((3, 3)))
     unknown_m2 = surface.area_m2((surface.samples - surface.land - surface.water)[region])
     notes.facts["gaps"] = {
         "filled": gaps,
@@ -95,8 +98,8 @@ def _mend(surface: Surface, region: Mask, elevation: Elevation, land: Land, crs:
     if filled_m2 > 0.05 * land_m2:
         notes.warn(f"{filled_m2 / land_m2:.0%} of the land has no heights and was filled from its edges.")
     if unknown_m2 > 0.01 * surface.area_m2(surface.land[region]):
-        missing = region & (surface.land + surface.water == 0)
-        where = f", around {_largest(missing, surface, crs)}," if missing.any() else ""
+        blank = region & (surface.land + surface.water == 0)
+        where = f", around {_largest(blank, surface, crs)}," if blank.any() else ""
         notes.warn(f"{unknown_m2 / 1e4:,.1f} ha of the region{where} has no terrain and is left out.")
 
 
