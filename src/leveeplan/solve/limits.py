@@ -1,0 +1,46 @@
+"""When a search stops."""
+
+import time
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from leveeplan.config.solving import Solver
+
+OPTIMAL, WORK_LIMIT, TIME_LIMIT, UNPROVEN = "optimal", "work_limit", "time_limit", "unproven"
+
+PRECISION = 1e-7  # the relative gap that floating point leaves on an exact answer
+WORK_PER_SOLVE = 20  # the fixed cost of a linear solve, in simplex iterations
+WORK_FOR_ANY_RUN = 20_000
+MORE_WORK_AT_MOST = 80_000
+MORE_WORK_FULL_AT = 1e-4  # probability x relative gap
+
+
+def is_within(gap: float, cost_usd: float, bound_usd: float) -> bool:
+    """Measured against the bound, which is a little stricter than against the cost."""
+    return cost_usd <= bound_usd * (1 + gap + PRECISION)
+
+
+@dataclass
+class Allowance:
+    """The effort that one run may take. It grows with what the run's open gap adds to an expected cost's."""
+
+    solver: Solver
+    probability: float = 1.0
+    work: float = 0.0
+    started: float = field(default_factory=time.monotonic)
+
+    def spend(self, iterations: int) -> None:
+        self.work += iterations + WORK_PER_SOLVE
+
+    def seconds_left(self) -> float:
+        if self.solver.time_limit_s is None:
+            return np.inf
+        return max(0.0, self.started + self.solver.time_limit_s - time.monotonic())
+
+    def used_up(self, open_gap: float) -> str | None:
+        """The limit that has been reached, if any."""
+        if self.solver.time_limit_s is not None:
+            return None if self.seconds_left() else TIME_LIMIT
+        more = MORE_WORK_AT_MOST * min(1.0, self.probability * open_gap / MORE_WORK_FULL_AT)
+        return WORK_LIMIT if self.work >= self.solver.effort * (WORK_FOR_ANY_RUN + more) else None
