@@ -6,7 +6,7 @@ downloads:
   lidar:
     source: usgs_3dep
     project: MA_NE_CMGP_Sandy_Z19_2013  # the 2013-14 survey that MassGIS distributes
-    bounds: [-71.07, 42.33, -70.96, 42.42]
+    bounds: [-71.063, 42.33, -70.96, 42.42]
 
 site:
   elevation: {download: lidar}
