@@ -14,3 +14,10 @@ site:
     building_value: AV_BLDG
     floors: NUM_FLOORS
     use: LU
+
+# The corners of the paper's grid, so that the demo takes minutes.
+sweep:
+  discount_rate: [0.03, 0.07]
+  min_raise_m: [1, 5]
+  cost_usd_per_km_m: [5_000_000, 25_000_000]
+  damage_scale: [0.75, 1.25]
