@@ -8,6 +8,7 @@ from typing import Any
 
 import matplotlib as mpl
 from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
 from matplotlib.ticker import FuncFormatter
 
 from leveeplan.files import PathLike, atomic
@@ -38,7 +39,7 @@ _STYLE: Any = {
     "axes.titlelocation": "left",
     "figure.titlesize": 9.5,
     "figure.labelsize": 8.5,
-    "axes.prop_cycle": mpl.cycler(color=SERIES),
+    "axes.prop_cycle": cycler(color=SERIES),
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.linewidth": 0.6,
