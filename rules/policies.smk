@@ -1,1 +1,69 @@
-# policies
+# Plans that need no foresight, beside foresight and doing nothing.
+
+from leveeplan.config.site import data_label
+from leveeplan.workflow.cases import case_key
+
+CASES = {case_key(case): case for case in (case.filled(study.sweep) for case in study.policies.cases)}
+LEAD_CASE = next(iter(CASES))
+POLICY_SETTINGS = {
+    "surge": study.policies.surge,
+    "accounting": study.accounting.plain(),
+    "solver": study.solver.plain(),
+}
+
+
+wildcard_constraints:
+    case="|".join(CASES),
+
+
+rule solve_policies:
+    input:
+        cells=f"{OUT}/{{placement}}network/cells.csv",
+        edges=f"{OUT}/{{placement}}network/edges.csv",
+        paths=f"{OUT}/paths.csv",
+    output:
+        f"{OUT}/{{placement}}policies/solved/{{case}}.parquet",
+    log:
+        f"{LOGS}/{{placement}}policies/{{case}}.log",
+    benchmark:
+        f"{LOGS}/{{placement}}policies/{{case}}.tsv"
+    priority: 10  # long jobs first
+    conda:
+        ENV
+    params:
+        **POLICY_SETTINGS,
+        case=lambda wildcards: CASES[wildcards.case],
+        code=code("solve_policies"),
+    script:
+        "../workflow_scripts/solve_policies.py"
+
+
+rule policy_tables:
+    input:
+        **NETWORK,
+        paths=f"{OUT}/paths.csv",
+        solved=expand(rules.solve_policies.output[0], placement="", case=CASES),
+        own_plans=list(study.policies.own_plans.values()),
+    output:
+        summary=f"{OUT}/policies.csv",
+        value=f"{OUT}/policies/value.csv",
+        regret=f"{OUT}/policies/regret.csv",
+        decisions=f"{OUT}/policies/rule.csv",
+        yardsticks=f"{OUT}/policies/yardsticks.csv",
+    log:
+        f"{LOGS}/policy_tables.log",
+    conda:
+        ENV
+    params:
+        **POLICY_SETTINGS,
+        own_plans=study.policies.plain()["own_plans"],
+        contents=contents(study.policies.own_plans.values()),
+        label=data_label(study),
+        code=code("policy_tables"),
+    script:
+        "../workflow_scripts/policy_tables.py"
+
+
+rule policies:
+    input:
+        rules.policy_tables.output,

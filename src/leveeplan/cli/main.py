@@ -5,7 +5,7 @@ import sys
 from collections.abc import Sequence
 
 from leveeplan import __version__
-from leveeplan.cli import check, init, solve
+from leveeplan.cli import check, cost, init, solve
 from leveeplan.workflow.job import plain_errors
 
 # Each module has add_to(subcommands), which sets `handler`.
@@ -13,6 +13,7 @@ COMMANDS: tuple = (
     init,
     check,
     solve,
+    cost,
 )
 
 

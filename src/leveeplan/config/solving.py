@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
-from leveeplan.config.base import OneOrMore, Settings
+from leveeplan.config.base import OneOrMore, Settings, StudyPath
 
 PARAMETERS = ("discount_rate", "min_raise_m", "cost_usd_per_km_m", "damage_scale", "budget_usd")
 PAPER_CASES = {
@@ -119,3 +119,5 @@ class Policies(Settings):
     """The parameters to plan for. The first leads the PDF and the planner's page."""
     surge: Literal["lasting", "redrawn"] = "lasting"
     """`lasting`: one surge level holds for a whole path, as in the paper. `redrawn`: afresh each period."""
+    own_plans: dict[str, StudyPath] = {}
+    """Your own schedules to cost beside the others, by name: CSVs with `cell`, `year` and `raise_m`."""

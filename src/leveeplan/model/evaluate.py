@@ -43,9 +43,14 @@ class Tally:
     def total_usd(self, terms: Terms) -> float:
         return self.costs(terms).total_usd
 
+    def is_within_budget(self, terms: Terms) -> bool:
+        return bool((self.peak_km_m <= terms.allowance_km_m * (1 + ROUNDING)).all())
+
+    def has_legal_raises(self, terms: Terms) -> bool:
+        return self.smallest_raise_m >= terms.min_raise_m - ROUNDING
+
     def is_legal(self, terms: Terms) -> bool:
-        within_budget = (self.peak_km_m <= terms.allowance_km_m * (1 + ROUNDING)).all()
-        return bool(within_budget) and self.smallest_raise_m >= terms.min_raise_m - ROUNDING
+        return self.is_within_budget(terms) and self.has_legal_raises(terms)
 
 
 class Evaluator:

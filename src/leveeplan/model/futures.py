@@ -16,7 +16,7 @@ SAME_LEVEL_DECIMALS = 9
 
 @dataclass(frozen=True)
 class Future:
-    """One way the sea may go. With surge redrawn it is a rise curve, and stands for all paths on that curve."""
+    """One way the sea may go. With surge redrawn it is a rise curve, and stands for all its paths."""
 
     paths: tuple[int, ...]
     probability: float

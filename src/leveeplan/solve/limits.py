@@ -10,7 +10,7 @@ from leveeplan.config.solving import Solver
 OPTIMAL, WORK_LIMIT, TIME_LIMIT, UNPROVEN = "optimal", "work_limit", "time_limit", "unproven"
 
 PRECISION = 1e-7  # the relative gap that floating point leaves on an exact answer
-WORK_PER_SOLVE = 20  # the fixed cost of a linear solve, in simplex iterations
+WORK_PER_SOLVE, ROWS_PER_WORK = 10, 200  # the fixed cost of a linear solve, in simplex iterations
 WORK_FOR_ANY_RUN = 20_000
 MORE_WORK_AT_MOST = 80_000
 MORE_WORK_FULL_AT = 1e-4  # probability x relative gap
@@ -27,11 +27,12 @@ class Allowance:
 
     solver: Solver
     probability: float = 1.0
+    root_only: bool = False
     work: float = 0.0
     started: float = field(default_factory=time.monotonic)
 
-    def spend(self, iterations: int) -> None:
-        self.work += iterations + WORK_PER_SOLVE
+    def spend(self, iterations: int, rows: int) -> None:
+        self.work += iterations + WORK_PER_SOLVE + rows / ROWS_PER_WORK
 
     def seconds_left(self) -> float:
         if self.solver.time_limit_s is None:
@@ -40,6 +41,8 @@ class Allowance:
 
     def used_up(self, open_gap: float) -> str | None:
         """The limit that has been reached, if any."""
+        if self.root_only and self.work:
+            return WORK_LIMIT
         if self.solver.time_limit_s is not None:
             return None if self.seconds_left() else TIME_LIMIT
         more = MORE_WORK_AT_MOST * min(1.0, self.probability * open_gap / MORE_WORK_FULL_AT)

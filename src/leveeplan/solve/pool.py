@@ -5,6 +5,7 @@ import numpy as np
 from leveeplan.model.evaluate import ROUNDING, Evaluator, Tally
 from leveeplan.model.flood import Floats
 from leveeplan.model.parameters import Terms
+from leveeplan.model.program import tallest_raise_m
 
 
 class Pool:
@@ -30,10 +31,16 @@ class Pool:
     def offer(self, raised_m: Floats, terms: Terms) -> float:
         """Cost a plan and keep it if it is legal. Returns its cost, or infinity."""
         plan = self.evaluator.tally(raised_m)
-        if not plan.is_legal(terms):
+        if not plan.is_legal(terms) or self._too_tall(raised_m, terms):
             return np.inf
         self.add(plan)
         return plan.total_usd(terms)
+
+    def _too_tall(self, raised_m: Floats, terms: Terms) -> bool:
+        """The program caps a raise at M, which can only bind where pasts merge."""
+        states, elevation_m = self.evaluator.states, self.evaluator.network.elevation_m
+        tallest_m = tallest_raise_m(elevation_m, states, terms.min_raise_m) if states.merges else np.inf
+        return states.merges and self.evaluator.raises_m(raised_m).max(initial=0) > tallest_m + ROUNDING
 
     def offer_solution(self, raised_m: Floats, terms: Terms) -> float:
         """As `offer`, for a solver's plan, which may miss the rules by the solver's tolerance."""

@@ -41,6 +41,7 @@ class Search:
         self.backend = load(solver_name, program)
         self.reader = Reader(program, pool.evaluator.network)
         self.root_values: Floats | None = None
+        self.unproven_plans: list[Floats] = []  # the cheapest whole solution that costs more than its bound
         self._root_basis: Any = None
         self._held_basis: Any = None
 
@@ -60,7 +61,10 @@ class Search:
                     return Searched(bound_usd, limit)
                 values = self._relax(node, best_usd / (1 + 0.999 * gap), allowance)
             if values is not None and self.reader.is_whole(values):
-                best_usd = min(best_usd, self.pool.offer_solution(self.program.plan(values), terms))
+                plan = self.program.plan(values)
+                best_usd = min(best_usd, self.pool.offer_solution(plan, terms))
+                if node.bound_usd < closed_usd and not is_within(gap, best_usd, node.bound_usd):
+                    self.unproven_plans = [plan]
                 values = None
             if values is not None:
                 for plan in self.reader.rounded_plans(values, terms):
@@ -93,7 +97,7 @@ class Search:
         if node.basis is not None and node.basis is not self._held_basis:
             backend.start_from(node.basis)
         relaxed = backend.relax(cutoff_usd, allowance.seconds_left())
-        allowance.spend(relaxed.iterations)
+        allowance.spend(relaxed.iterations, len(self.program.row_lower))
         node.bound_usd = max(node.bound_usd, relaxed.bound_usd)
         node.basis = self._held_basis = backend.basis()
         if not node.fixed:

@@ -62,6 +62,9 @@ def preflight(study: Study) -> None:
     """Files that a rule will make are left to the rules that read them."""
     study.site.elevation.offset_to(study.sea_level.datum)
     study.sea_level.files()
+    for name, file in study.policies.own_plans.items():
+        if not file.is_file():
+            raise InputError(f"{file}: no such file (policies.own_plans.{name}).")
     own_sea = list(study.sea_level.own_files.values())
     files = [*own_files(study, "elevation", "region", "land", "assets"), *own_sea]
     if not own_sea:

@@ -1,0 +1,8 @@
+from leveeplan.analysis.policies_files import write_policy_tables
+from leveeplan.solve.policies import open_policies
+from leveeplan.workflow.job import logged
+
+with logged(snakemake.log[0]):
+    given, params = snakemake.input, snakemake.params
+    solver = open_policies(given.cells, given.paths, dict(params))
+    write_policy_tables(solver, given.solved, params.own_plans, params.label, dict(snakemake.output))
