@@ -5,13 +5,14 @@ import sys
 from collections.abc import Sequence
 
 from leveeplan import __version__
-from leveeplan.cli import check, cost, init, solve
+from leveeplan.cli import check, cost, init, run, solve
 from leveeplan.workflow.job import plain_errors
 
 # Each module has add_to(subcommands), which sets `handler`.
 COMMANDS: tuple = (
     init,
     check,
+    run,
     solve,
     cost,
 )
