@@ -91,7 +91,7 @@ rule parcels:
         "../workflow_scripts/parcels.py"
 
 
-rule network:
+rule build_network:
     input:
         hexagons=rules.hexagons.output[0],
         parcels=rules.parcels.output.parcels,

@@ -46,9 +46,9 @@ def test_check_reports_and_draws_and_owners_reach_no_output(folder):
 
 def test_a_change_redoes_only_what_depends_on_it(folder):
     write_study(folder, {"sea_level": {"tide_m": 1.8}}, assets=JOINED)
-    assert planned(folder) == {"sea_level", "network"}
+    assert planned(folder) == {"sea_level", "build_network"}
     write_study(folder, assets=JOINED, grid={"origin": [10, 0]})
-    assert planned(folder) == {"hexagons", "network"}
+    assert planned(folder) == {"hexagons", "build_network"}
     write_study(folder, assets=JOINED)
     parcels().drop(columns="geometry").head(5).to_csv(folder / "values.csv", index=False)
-    assert planned(folder) == {"parcels", "network"}
+    assert planned(folder) == {"parcels", "build_network"}
