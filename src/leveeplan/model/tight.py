@@ -78,7 +78,7 @@ class _Formulation:
         self.layers, self.network, self.states = layers, layers.network, states
         self.m, self.surge_weight = runs[0].min_raise_m, max(terms.surge_weight for terms in runs)
         longest_km_m = self.network.levee_length_m.max(initial=1e-9) / 1000 * self.m
-        self.fewest_raises = max(1, min(terms.allowance_km_m.min() / longest_km_m for terms in runs) // 1)
+        self.fewest_raises = max(1, np.floor(min(run.allowance_km_m.min() for run in runs) / longest_km_m))
         self.ground_m = self.network.elevation_m.tolist()
         self.model = Builder(states, self.network.levee_length_m / 1000)
         self.modelled_m = np.array([states.tide_m, states.surge_m]) if modelled_m is None else modelled_m

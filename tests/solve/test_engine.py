@@ -1,0 +1,134 @@
+"""The engine against hand calculation, brute force, dynamic programming and the printed model."""
+
+import itertools
+
+import numpy as np
+import pytest
+import tiny
+from hypothesis import given
+from hypothesis import strategies as st
+
+from leveeplan.config.solving import Accounting, Solver
+
+PRINTED = Solver(gap=0, formulation="paper")
+
+
+def solve_one(site, paths, parameters, **options):
+    return tiny.solve(site, paths, [parameters], **options)[parameters]
+
+
+def test_one_levee_at_the_neck_shields_the_basin():
+    site = tiny.network([1, 0, 0], [(0, 1), (1, 2)], f=[0, 5, 5], g=[0, 50, 50])
+    found = solve_one(site, tiny.sea([0.5], [2.5]), tiny.run(c=2))
+    assert found.plan.raised_m.tolist() == [[1.5, 0, 0]]
+    assert (found.costs.total_usd, found.nothing_usd, found.status) == (3, 25, "optimal")
+
+
+def test_water_comes_round_through_a_neighbour():
+    site = tiny.network([1, 1, 1], [(0, 2), (1, 2)], shore=(0, 1), f=[0, 0, 9], g=[0, 0, 90], relevance=[1])
+    assert solve_one(site, tiny.sea([0], [2]), tiny.run()).plan.raised_m.tolist() == [[0, 0, 1]]
+
+
+def test_a_partial_raise_lowers_the_depth():
+    found = solve_one(tiny.network([1], f=10, g=100), tiny.sea([0], [4]), tiny.run(budget=1.75))
+    assert found.plan.raised_m.tolist() == [[1.75]]
+    assert found.costs.total_usd == pytest.approx(1.75 + 10 * 1.25)
+
+
+def test_building_waits_unless_the_budget_makes_it_start_early():
+    site, paths = tiny.network([1, 1], shore=(0, 1), f=[50, 60], g=500), tiny.sea([0, 0], [1, 2])
+    roomy, tight = tiny.run(0.05, budget=2), tiny.run(0.05, budget=1)
+    found = tiny.solve(site, paths, [roomy, tight])
+    assert found[roomy].plan.raised_m.sum(axis=1).tolist() == [0, 2]
+    assert found[tight].plan.raised_m.sum(axis=1).tolist() == [1, 2]
+
+
+def test_inundation_is_a_fact_even_where_it_would_be_cheaper():
+    # The tide cannot cross c0, so c1 suffers the surge (20), though losing it (1) would cost less.
+    site = tiny.network([1.5, 0, 0], [(0, 1), (0, 2)], f=[0, 10, 0], g=[0, 1, 0])
+    found = solve_one(site, tiny.sea([1], [2]), tiny.run(c=5))
+    assert found.costs.total_usd == 5
+    # With the tide over c0, a levee on it that stops the tide alone would turn a loss of 1 into damage.
+    found = solve_one(site, tiny.sea([2], [4]), tiny.run(c=0.1, budget=0.1))
+    assert (found.costs.total_usd, found.status) == (1, "optimal")
+
+
+@given(st.lists(st.tuples(st.integers(1, 30), st.integers(1, 9)), min_size=1, max_size=9), st.integers(0, 30))
+def test_the_knapsack_reduction_agrees_with_dynamic_programming(items, capacity):
+    best = [0] * (capacity + 1)
+    for value, weight in items:
+        best = [
+            max(best[room], best[room - weight] + value if room >= weight else 0)
+            for room in range(capacity + 1)
+        ]
+    values, weights = np.array(items).T
+    level_m = weights.max() + 1
+    site = tiny.network(level_m - weights, shore=range(len(items)), g=values + weights)
+    found = solve_one(site, tiny.sea([level_m], [level_m]), tiny.run(m=float(weights.min()), budget=capacity))
+    assert found.costs.total_usd == pytest.approx((values + weights).sum() - best[capacity])
+    assert found.status == "optimal"
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_brute_force_agrees(seed):
+    rng = np.random.default_rng(seed)
+    cheap_to_lose = seed % 3 == 0
+    site = tiny.random_network(rng, 3, 1, cheap_to_lose=cheap_to_lose)
+    paths = tiny.sea(*tiny.random_levels(rng, 3))
+    runs = [tiny.run(0.03, m, c, 1.25, c * metres) for m, c, metres in ((1, 1.5, 1.5), (1, 3, 9), (2, 1, 2))]
+    for parameters, found in tiny.solve(site, paths, runs).items():
+        best_usd = tiny.brute_force_usd(site, paths, parameters, top_m=4)
+        assert found.lower_bound_usd <= best_usd * (1 + 1e-9)
+        # Where a cell is cheaper lost, the best height may lie just under the tide, off the grid.
+        assert found.costs.total_usd <= best_usd + 1e-6
+        assert cheap_to_lose or found.costs.total_usd == pytest.approx(best_usd)
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_the_printed_model_agrees(seed):
+    rng = np.random.default_rng(100 + seed)
+    site = tiny.random_network(rng, 3, 2, step_m=0.1, lengths=seed % 2)
+    paths = tiny.sea(*tiny.random_levels(rng, 3, step_m=0.1))
+    accounting = tiny.ONCE.model_copy(update={"budget_basis": ("nominal", "discounted")[seed % 4 // 2]})
+    runs = [tiny.run(0.05, m, 2, 1.25, budget) for m, budget in ((1, 3.3), (1, 99), (0.5, 2.1), (3, 7))]
+    tight = tiny.solve(site, paths, runs, accounting)
+    for parameters in runs:
+        printed = solve_one(site, paths, parameters, accounting=accounting, solver=PRINTED)
+        assert tight[parameters].status == "optimal"
+        assert tight[parameters].costs.total_usd == pytest.approx(printed.costs.total_usd, rel=1e-5)
+        assert tight[parameters].lower_bound_usd <= printed.costs.total_usd * (1 + 1e-7)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_sharing_work_keeps_bounds_valid_and_budgets_in_order(seed):
+    rng = np.random.default_rng(200 + seed)
+    site, paths = tiny.random_network(rng, 4, 3, 0.1, seed % 2), tiny.sea(*tiny.random_levels(rng, 3, 0.1))
+    budgets = (0, 4, 7, 12, 99)
+    others = list(itertools.product((0.03, 0.07), (1.0, 3.0), (1.0, 2.0), (0.75, 1.0, 1.25)))
+    runs = [tiny.run(*other, budget) for other in others for budget in budgets]
+    shared = tiny.solve(site, paths, runs, solver=Solver(gap=0.02))
+    for other in others:
+        costs = [shared[tiny.run(*other, budget)].costs.total_usd for budget in budgets]
+        assert costs == sorted(costs, reverse=True)
+    for parameters in runs[::4]:
+        best_usd = solve_one(site, paths, parameters).costs.total_usd
+        assert shared[parameters].lower_bound_usd <= best_usd * (1 + 1e-7)
+        assert best_usd * (1 - 1e-7) <= shared[parameters].costs.total_usd <= best_usd * 1.0201
+
+
+@pytest.mark.parametrize(
+    ("solver", "status"),
+    [(Solver(gap=0, effort=1e-6), "work_limit"), (Solver(gap=0, time_limit_s=1e-9), "time_limit")],
+)
+def test_a_stopped_run_says_so_and_still_has_a_plan(solver, status):
+    # The budget clears one cell and most of another, which tempts the relaxation.
+    site = tiny.network([0, 0.2, 0.4], shore=range(3), g=[21, 20, 19])
+    paths, parameters = tiny.sea([1.6], [1.6]), tiny.run(budget=2.5)
+    stopped, exact = (solve_one(site, paths, parameters, solver=how) for how in (solver, tiny.EXACT))
+    assert stopped.status == status
+    assert stopped.lower_bound_usd <= exact.costs.total_usd <= stopped.costs.total_usd <= stopped.nothing_usd
+
+
+def test_nothing_floods():
+    found = solve_one(tiny.network([5], f=1, g=1), tiny.sea([1], [2]), tiny.run(), accounting=Accounting())
+    assert (found.costs.total_usd, found.gap, found.status) == (0, 0, "optimal")
