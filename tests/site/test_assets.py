@@ -71,7 +71,7 @@ def geojson(folder):
 
 
 def geoparquet(folder):
-    parcels().rename_geometry("geom").to_crs(4326).to_parquet(folder / "lots.parquet")
+    parcels().assign(PHOTO=b"\xff").rename_geometry("geom").to_crs(4326).to_parquet(folder / "lots.parquet")
     return {"path": "lots.parquet"}
 
 
@@ -264,10 +264,21 @@ def test_the_coefficients_can_be_replaced(tmp_path):
     (tmp_path / "curves.csv").write_text("building_type,damage_share_per_m,use\nHut,50%,h*\n")
     with pytest.raises(InputError, match='no row fits a building of use "R1"'):
         build_with(tmp_path, parcels().assign(USE=["H2"] + ["R1"] * 11), **assets)
-    (tmp_path / "curves.csv").write_text("building_type,damage_share_per_m,use\nHut,50%,h*\nOther,0.1,\n")
-    assert damage_usd(build(tmp_path, assets=assets)) == pytest.approx(
-        0.6 * (50_000 + 0.1 * (TOTAL_USD - 1e5))
+    (tmp_path / "curves.csv").write_text(
+        "building_type,damage_share_per_m,use\nHut,50%,h*\nOther,0.1,\nA,1,R11\n"
     )
+    built = build(tmp_path, assets=assets)
+    assert 'row for "r11", which is the use of no parcel' in built.warnings
+    assert damage_usd(built) == pytest.approx(0.6 * (50_000 + 0.1 * (TOTAL_USD - 1e5)))
+
+
+@pytest.mark.parametrize(
+    ("damage", "message"), [(('"Feature"', '"feature"'), "1 of its features"), (("}}", "}"), "line 1 column")]
+)
+def test_no_feature_of_a_damaged_geojson_is_skipped(tmp_path, damage, message):
+    (tmp_path / "lots.json").write_text(parcels().to_json(to_wgs84=True).replace(*damage, 1))
+    with pytest.raises(InputError, match=message):
+        build(tmp_path, assets={"path": "lots.json"})
 
 
 def test_ids_that_differ_only_by_a_zero_stay_apart(tmp_path):
@@ -292,6 +303,7 @@ def test_ids_that_differ_only_by_a_zero_stay_apart(tmp_path):
         ("PID,TOTAL,BUILDING\n1.01E+08,5,1\n", JOINED, "spreadsheet has rounded"),
         ("PID,TOTAL,BUILDING\n7,5,1\n", JOINED, "same kind of id"),
         ("TOTAL,BUILDING\n5,1\n", {"path": "values.csv"}, "site.assets.x"),
+        ("lon,lat,TOTAL,BUILDING\n1,1,5,1\n1,2,5,1\n1,99,5,1\n", {"path": "values.csv"}, 'line 4: lat "99"'),
         ("x,y,TOTAL,BUILDING\n1,1,5,1\n", {"path": "values.csv"}, "Set site.assets.crs"),
     ],
 )

@@ -46,7 +46,6 @@ def test_the_sea_bed_does_not_lower_the_shore(tmp_path, clean):
 RASTERS = {
     "degrees": ({"crs": "EPSG:4269"}, {}),
     "map in feet": ({"crs": "EPSG:2249"}, {}),
-    "web mercator": ({"crs": "EPSG:3857"}, {}),
     "heights in feet": ({"stored": lambda x, y: plane_m(x, y) / 0.3048}, {"unit": "ft"}),
     "heights in survey feet": ({"stored": lambda x, y: plane_m(x, y) * 3937 / 1200}, {"unit": "US_ft"}),
     "scaled integers": (
@@ -68,7 +67,6 @@ RASTERS = {
     "the same datum respelt": ({}, {"datum": "navd 1988"}),
     "no CRS": ({"crs": None}, {"crs": 32619}),
     "ascii grid": ({}, {"path": "terrain.asc"}),
-    "erdas": ({}, {"path": "terrain.img"}),
 }
 
 

@@ -28,6 +28,10 @@ def _polygons(layer: Layer, setting: str, notes: Notes) -> gpd.GeoSeries:
     if shapes.is_empty.all():
         kinds = ", ".join(frame.geom_type.dropna().unique())
         raise InputError(f"{layer.path}: {setting} needs polygons, and this has only {kinds}.")
+    if shapes.is_empty.any():
+        notes.warn(
+            f"{setting}: {shapes.is_empty.sum():,} features have no area and are left out. Is the file whole?"
+        )
     return shapes[~shapes.is_empty]
 
 

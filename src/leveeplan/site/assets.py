@@ -11,7 +11,7 @@ import shapely
 from leveeplan.config.site import Assets
 from leveeplan.errors import InputError
 from leveeplan.files import PathLike, atomic
-from leveeplan.site.damage import building_types, read_depth_damage
+from leveeplan.site.damage import building_types, read_depth_damage, unmatched_uses
 from leveeplan.site.entities import read_entities, repeats
 from leveeplan.site.keys import id_keys, matches
 from leveeplan.site.layers import path_of, polygons_of
@@ -124,7 +124,13 @@ def _join(assets: Assets, notes: Notes) -> tuple[pd.DataFrame, gpd.GeoSeries]:
         entities = read_entities(attributes, assets, notes).assign(parcel=parcel)
         entities["repeated"] = repeats(attributes, entities, assets, shape, notes)
         if not assets.entity_id:
-            entities["repeated"] |= _later_parts(entities, shape, polygon)
+            pieces = _later_parts(entities, shape, polygon) & ~entities["repeated"]
+            entities["repeated"] |= pieces
+            if (usd := entities["total_usd"][pieces].sum()) > 0:
+                notes.warn(
+                    f"{pieces.sum():,} shapes worth {dollars(usd)} have the id and values of another, so "
+                    "they count as pieces of it. If they are separate properties, set site.assets.entity_id."
+                )
     else:
         entities = read_entities(table, assets, notes)
         entities["parcel"] = _parcel_of_rows(table, assets, outlines.index, keep_zeros)
@@ -163,6 +169,9 @@ def prepare_assets(
     parcels = parcels.join(
         building_types(types, parcels["use"], floors, assets.commercial_uses, depth_damage_file)
     )
+    if assets.depth_damage:
+        for use in unmatched_uses(types, parcels["use"]):
+            notes.warn(f'{assets.depth_damage.name} has a row for "{use}", which is the use of no parcel.')
     parcels["surge_damage_usd_per_m"] = parcels["building_usd"] * parcels.pop("damage_share_per_m")
 
     usd = entities["total_usd"]

@@ -29,6 +29,12 @@ def read_depth_damage(path: Path) -> pd.DataFrame:
     return types
 
 
+def unmatched_uses(types: pd.DataFrame, use: pd.Series) -> list[str]:
+    """The table's uses that are probably mistyped."""
+    own = [pattern for pattern in types["use"].unique() if pattern not in ("", "commercial")]
+    return [pattern for pattern in own if not matches(use, [pattern]).any()]
+
+
 def building_types(
     types: pd.DataFrame, use: pd.Series, floors: np.ndarray, commercial_uses: Sequence[str], name: object
 ) -> pd.DataFrame:

@@ -13,7 +13,8 @@ from leveeplan.tables import MISSING
 
 def as_text(column: pd.Series) -> pd.Series:
     """Any column as trimmed text, with "" for nothing."""
-    return column.astype("str").fillna("").str.strip()
+    words = column.map(str) if column.dtype == object else column  # which may hold lists or bytes
+    return words.astype("str").mask(column.isna(), "").str.strip()
 
 
 def id_keys(ids: pd.Series, keep_zeros: bool = False) -> pd.Series:

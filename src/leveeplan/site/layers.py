@@ -1,6 +1,7 @@
 """Shapes from any usual file, with a CRS that has been checked, and GeoPackages of our own."""
 
 import json
+import re
 import warnings
 import zipfile
 from collections.abc import Mapping
@@ -28,7 +29,8 @@ from leveeplan.tables import column_key
 
 Shapes = NDArray[np.object_]
 _PARQUET = (".parquet", ".geoparquet", ".pq")
-_IN_ARCHIVES = (".shp", ".gpkg", ".geojson", ".json", ".fgb")
+_GEOJSON = (".geojson", ".json")
+_IN_ARCHIVES = (".shp", ".gpkg", ".fgb", *_GEOJSON)
 _UNREADABLE = (DataSourceError, DataLayerError, ArrowException, GEOSException, ValueError, OSError)
 _SHAPEFILE_NAME_LENGTH = 10
 
@@ -84,11 +86,24 @@ def _one_of(names: list[str], layer: str | None, path: Path, setting: str) -> st
     raise InputError(f'{path}: no layer "{layer}" ({setting}.layer). {closest(layer, names)}')
 
 
-def _source(path: Path, layer: str | None, setting: str) -> tuple[str | bytes, str | None]:
+def _read_geojson(path: Path) -> gpd.GeoDataFrame:
+    """GDAL reads only UTF-8, and skips malformed features without a word."""
+    text = read_text(path)
+    try:
+        frame = pyogrio.read_dataframe(text.encode(), force_2d=True, on_invalid="fix")
+    except DataSourceError:
+        json.loads(text)  # its error has the line
+        raise ValueError("it is JSON, but not GeoJSON") from None
+    if len(re.findall(r'"geometry"\s*:', text)) > len(frame):
+        skipped = len(json.loads(text).get("features", [])) - len(frame)
+        if skipped > 0:
+            raise ValueError(f'{skipped:,} of its features lack "type": "Feature"')
+    return frame
+
+
+def _source(path: Path, layer: str | None, setting: str) -> tuple[str, str]:
     """What to hand GDAL, and which of its layers."""
     source = str(path)
-    if path.suffix.lower() in (".geojson", ".json"):
-        return read_text(path).encode(), None  # GDAL reads only UTF-8
     if path.suffix.lower() == ".zip":
         with zipfile.ZipFile(path) as archive:
             names = [name for name in archive.namelist() if not Path(name).name.startswith(".")]
@@ -109,13 +124,15 @@ def _open(layer: Layer, setting: str, header_only: bool) -> gpd.GeoDataFrame:
                 if b"geo" not in (parquet.read_schema(path).metadata or {}):
                     raise InputError(f"{path}: this is plain Parquet with no shapes. Save it as GeoParquet.")
                 return gpd.read_parquet(path)
+            if path.suffix.lower() in _GEOJSON:
+                return _read_geojson(path)
             source, name = _source(path, layer.layer, setting)
             options = {"layer": name, "max_features": 1 if header_only else None, "on_invalid": "fix"}
             try:
                 return pyogrio.read_dataframe(source, force_2d=True, **options)
             except UnicodeDecodeError:
                 return pyogrio.read_dataframe(source, force_2d=True, encoding="cp1252", **options)
-    except (*_UNREADABLE, zipfile.BadZipFile, json.JSONDecodeError) as error:
+    except (*_UNREADABLE, zipfile.BadZipFile) as error:
         reason = "its .shx is missing" if "SHAPE_RESTORE_SHX" in str(error) else str(error).split(";")[0]
         raise InputError(f"{path}: cannot be read as shapes ({setting}.path): {reason}") from None
 
@@ -148,9 +165,10 @@ def read_layer(
     if frame.geometry.name != "geometry":
         frame = frame.drop(columns="geometry", errors="ignore").rename_geometry("geometry")
     frame.index = pd.RangeIndex(1, len(frame) + 1)
-    for wanted, named_by in {**dict.fromkeys(layer.where, f"{setting}.where"), **(columns or {})}.items():
-        frame[wanted] = frame[_find_column(frame, wanted, path, named_by)]
-    unstated = path.suffix.lower() in (".geojson", ".json") and frame.crs == "EPSG:4326" and layer.crs
+    needed = {**dict.fromkeys(layer.where, f"{setting}.where"), **(columns or {})}
+    found = {wanted: frame[_find_column(frame, wanted, path, by)] for wanted, by in needed.items()}
+    frame = frame.drop(columns=[column.name for column in found.values()]).assign(**found)
+    unstated = path.suffix.lower() in _GEOJSON and frame.crs == "EPSG:4326" and layer.crs
     crs = chosen_crs(None if unstated else frame.crs, layer.crs, path, setting, notes)
     frame = frame.set_crs(crs, allow_override=True)
     check_degrees(crs, frame.total_bounds, path, setting)

@@ -22,10 +22,11 @@ def _columns(assets: Assets, *settings: str) -> dict[str, str]:
     return {getattr(assets, name): f"{SETTING}.{name}" for name in settings if getattr(assets, name)}
 
 
-def _read_csv(file: Assets | AssetTable, columns: dict[str, str], setting: str, header_only: bool) -> Table:
+def _read_csv(
+    file: Assets | AssetTable, columns: dict[str, str], setting: str, header_only: bool, others: bool
+) -> Table:
     columns = dict.fromkeys(file.where, f"{setting}.where") | columns
-    # Without an entity id, only the other columns can tell a repeated row from a twin.
-    table = read_table(path_of(file), list(columns), settings=columns, others=True, header_only=header_only)
+    table = read_table(path_of(file), list(columns), settings=columns, others=others, header_only=header_only)
     if header_only:
         return table
     return Table(
@@ -36,7 +37,7 @@ def _read_csv(file: Assets | AssetTable, columns: dict[str, str], setting: str, 
 def _points(
     assets: Assets, columns: dict[str, str], notes: Notes, header_only: bool
 ) -> tuple[Table, gpd.GeoSeries]:
-    table = _read_csv(assets, columns | _columns(assets, "x", "y"), SETTING, header_only)
+    table = _read_csv(assets, columns | _columns(assets, "x", "y"), SETTING, header_only, others=True)
     names = {column_key(name): name for name in table.cells}
     found = [(names[x], names[y]) for x, y in _COORDINATES if x in names and y in names]
     if not (assets.x and assets.y) and not found:
@@ -46,6 +47,9 @@ def _points(
     crs = chosen_crs("EPSG:4326" if in_degrees else None, assets.crs, table.name, SETTING, notes)
     east, north = (table.numbers(column, missing_ok=True) for column in (x, y))
     placed = np.isfinite(east + north) & ((east != 0) | (north != 0))  # failed geocoding gives 0, 0
+    off_earth = (np.abs(north) > 90) | (np.abs(east) > 360)
+    if crs.is_geographic and off_earth.mean() < 0.5:  # if most are, the CRS is what is wrong
+        table.refuse(y, off_earth, f"and its {x} are no place on Earth")
     points = gpd.GeoSeries(np.where(placed, shapely.points(east, north), None), table.cells.index, crs)
     if not header_only:
         if not placed.any():
@@ -70,4 +74,5 @@ def read_values(assets: Assets, header_only: bool = False) -> Table | None:
     if assets.table is None:
         return None
     columns = dict.fromkeys(assets.table.id, f"{SETTING}.table.id") | _columns(assets, *_ROW_SETTINGS)
-    return _read_csv(assets.table, columns, f"{SETTING}.table", header_only)
+    # Without an entity id, only the other columns can tell a repeated row from a twin.
+    return _read_csv(assets.table, columns, f"{SETTING}.table", header_only, others=not assets.entity_id)
