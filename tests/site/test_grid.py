@@ -62,7 +62,7 @@ def test_other_origins_are_as_far_apart_as_can_be(count, apart_m):
 
 
 def test_h3_cells_have_their_own_perimeters(tmp_path):
-    built = build(tmp_path, grid={"h3_resolution": 11})
+    built = build(tmp_path, grid={"h3_resolution": "11"})  # as text, which is how --config gives it
     halves_m = [
         sum(h3.edge_length(e, "m") for e in h3.origin_to_directed_edges(c)) / 2 for c in built.network.index
     ]

@@ -196,7 +196,7 @@ class Grid(Settings):
 
     size_m: Annotated[Number, Field(ge=1)] = 100.0
     """Across the flats."""
-    h3_resolution: int | None = Field(default=None, ge=0, le=15, strict=True)
+    h3_resolution: int | None = Field(default=None, ge=0, le=15)
     """Use H3's cells, in place of `size_m`: 10 is about 130 m across, 11 about 50 m."""
     origin: tuple[Number, Number] = (0.0, 0.0)
     """The centre of one hexagon, in the grid's CRS. For H3, a shift in metres east and north."""
