@@ -46,7 +46,7 @@ def test_failure_says_what_to_fetch_and_that_file_is_accepted(publishers):
         fetch(asked)
     assert "doi.org/10.1002/2017EF000663" in str(failure.value)
     place = Path(str(failure.value).split("save it as\n")[1].splitlines()[0].strip())
-    assert list(place.parent.iterdir()) == []
+    assert [file.name for file in place.parent.iterdir()] == ["how_to_fetch.txt"]
     place.write_bytes(HTML)
     with pytest.raises(InputError, match="a web page"):
         checked(asked)

@@ -33,18 +33,21 @@ def test_east_boston_from_troubled_publishers_to_runs(publishers, tmp_path):
     study = ("--config", f"study={ROOT / 'studies/east_boston.yaml'}", TINY_SWEEP, "--cores", "1")
     out = Path("results/east_boston")
 
-    assert "download_massgis" in snakemake(tmp_path, out / "network/cells.csv", *study, "-n").stdout
+    assert "download_massgis" in snakemake(tmp_path, out / "runs.parquet", *study, "-n").stdout
     assert not publishers.calls
-    snakemake(tmp_path, out / "network/cells.csv", *study)
+    snakemake(tmp_path, out / "runs.parquet", *study)
 
     cells = pd.read_csv(out / "network/cells.csv")
     assert cells["inundation_loss_usd"].sum() == pytest.approx(boston.HOUSES_USD + boston.CONDOMINIUM_USD)
+    runs = pd.read_parquet(out / "runs.parquet")
+    nothing, funded = (rows.set_index("path")["total_usd"] for _, rows in runs.groupby("budget_usd"))
+    assert len(funded) == 144 and (funded <= nothing).all() and (funded < nothing).any()
     recorded = {entry["source"]: entry for entry in read_json(out / "downloads/site.json")}
     towns = recorded["massgis_towns"]
     assert len(recorded) == 5 and towns["sha256"] == {"townssurvey_shp.zip": sha256(towns["path"])}
     assert not [file for file in out.rglob("*.*") if boston.OWNER.encode() in file.read_bytes()]
 
-    assert "Nothing to be done" in snakemake(tmp_path, out / "network/cells.csv", *study, "-n").stdout
+    assert "Nothing to be done" in snakemake(tmp_path, out / "runs.parquet", *study, "-n").stdout
     assert "download_" not in snakemake(tmp_path, "--forceall", *study, "-n", "--quiet", "rules").stdout
 
 
@@ -61,18 +64,16 @@ def test_a_us_coast_from_a_boundary_and_a_station_with_one_file_placed_by_hand(p
     publishers.serve("wiley.com", Reply(HTML, 403))
     Path("boundary.geojson").write_text(json.dumps(boston.boundary()))
     leveeplan(tmp_path, "init", "shore.yaml", "--boundary", "boundary.geojson", "--station", "8443970")
-    out = Path("results/shore")
-    command = (out / "network/cells.csv", out / "paths.csv", "--config", "study=shore.yaml", "--cores", "1")
+    command = ("run", "shore.yaml", "downloads", "--cores", "1")
 
-    stopped = snakemake(tmp_path, *command, "--keep-going", check=False)
+    stopped = leveeplan(tmp_path, *command, "--keep-going", check=False)
     assert stopped.returncode and "Traceback" not in stopped.stdout
     Path(stopped.stdout.split("save it as\n")[1].splitlines()[0].strip()).write_bytes(kopp())
     calls = len(publishers.calls)
-    snakemake(tmp_path, *command)
+    leveeplan(tmp_path, *command)
+    read = leveeplan(tmp_path, "check", "shore.yaml").stdout
 
     assert len(publishers.calls) == calls
     area = json.loads(publishers.calls_to("nsiapi")[0].body)["features"][0]["geometry"]
     assert shape(area).contains(shape(boston.boundary()["features"][0]["geometry"]))
-    cells = pd.read_csv(out / "network/cells.csv")
-    assert cells["inundation_loss_usd"].sum() == pytest.approx(boston.LOTS * 500_000.5)
-    assert read_json(out / "sealevel/report.json")["tide_m"] == 1.5
+    assert "$6.0M read" in read and "144 paths" in read and "tide 1.59 to 2.27 m" in read

@@ -13,6 +13,7 @@ from pyproj import Geod
 
 from leveeplan.config.downloads import source_table
 from leveeplan.errors import InputError
+from leveeplan.files import write_text
 from leveeplan.sources import arcgis, usgs
 from leveeplan.sources.checks import check_content
 from leveeplan.sources.records import note_arrival
@@ -20,6 +21,7 @@ from leveeplan.sources.web import Unavailable, download, located, partial
 
 log = logging.getLogger(__name__)
 
+ADVICE = "how_to_fetch.txt"
 MOST_TILES = 40  # about 10 GB at 1 m
 
 
@@ -57,10 +59,13 @@ def fetch(request: Mapping[str, Any], region: gpd.GeoSeries | None = None) -> No
             if failures:
                 log.warning("%s came from %s, after this failed:\n%s", source["title"], address, failures[-1])
             log.info("%s from %s", target, ", ".join(addresses))
+            (target.parent / ADVICE).unlink(missing_ok=True)
             return note_arrival(target, list(map(located, addresses)))
     with suppress(OSError):
         partial(target).parent.rmdir()  # unless there is something to resume
-    raise InputError(_by_hand(request, source, failures))
+    advice = _by_hand(request, source, failures)
+    write_text(target.parent / ADVICE, f"{advice}\n")  # it also keeps Snakemake from removing the folder
+    raise InputError(advice)
 
 
 def _follow(
@@ -133,7 +138,7 @@ def _by_hand(request: Mapping[str, Any], source: Mapping[str, Any], failures: li
     if "bounds" in request:
         what += " for the area west {}, south {}, east {}, north {}".format(*request["bounds"])
     page = f"\n  (see {source['page']})" if "page" in source else ""
-    how = "put them in the folder" if source["content"] == "tiles" else "save it as"
+    how = "put them in a new folder" if source["content"] == "tiles" else "save it as"
     return "\n".join(
         [
             f"{source['title']} could not be downloaded from",
