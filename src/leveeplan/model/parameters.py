@@ -30,6 +30,12 @@ class Terms:
     allowance_km_m: NDArray[np.float64]  # [period]: how much levee the budget buys
     min_raise_m: float
 
+    def with_min_raise(self, min_raise_m: float) -> "Terms":
+        """The terms under which a raise of `min_raise_m` costs what one minimum raise costs under these."""
+        prices, ratio = self.prices.copy(), self.min_raise_m / min_raise_m
+        prices[BUILD] *= ratio
+        return Terms(prices, self.allowance_km_m / ratio, min_raise_m)
+
     @property
     def surge_weight(self) -> float:
         """What a dollar of f, times a metre of depth, weighs against a dollar of g."""

@@ -8,9 +8,8 @@ import numpy as np
 
 from leveeplan.model.evaluate import ROUNDING
 from leveeplan.model.flood import Floats
-from leveeplan.model.parameters import Terms
+from leveeplan.model.parameters import BUILD, SURGE, Terms
 
-BLENDS = np.array([1 / 2, 1 / 3, 2 / 3, 1 / 4, 3 / 4])[:, None, None]
 NEAREST_RUNS = 9
 
 
@@ -40,9 +39,13 @@ class Bounds:
         distinct = {their_prices[at].tobytes(): at for at in best_first[::-1]}
         near = np.array(sorted(distinct.values(), key=lambda at: -lent_usd[at])[:NEAREST_RUNS])
         a, b = (near[side] for side in np.triu_indices(len(near)))
-        blend_usd = BLENDS[..., 0] * their_usd[a] + (1 - BLENDS[..., 0]) * their_usd[b]
-        blend = BLENDS * their_prices[a] + (1 - BLENDS) * their_prices[b]
-        return float((_scale(prices, blend) * blend_usd).max())
+        # Try the blend that matches our price of building, and the one that matches our price of surge damage.
+        matched = [BUILD * len(useful_km_m), SURGE * len(useful_km_m)]
+        apart = (their_prices[a] - their_prices[b])[:, matched].T
+        wanted = (prices - their_prices[b])[:, matched].T
+        share = np.divide(wanted, apart, out=np.ones_like(apart), where=apart != 0).clip(0, 1)
+        blend = share[..., None] * their_prices[a] + (1 - share[..., None]) * their_prices[b]
+        return float((_scale(prices, blend) * (share * their_usd[a] + (1 - share) * their_usd[b])).max())
 
 
 def _scale(prices: Floats, theirs: Floats) -> Floats:

@@ -1,6 +1,7 @@
 """All the runs on one sea, solved together so that each does as little as it can."""
 
 import time
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -10,7 +11,7 @@ from leveeplan.config.solving import Accounting, Solver
 from leveeplan.model.evaluate import ROUNDING, Costs, Evaluator, Tally
 from leveeplan.model.flood import Floats
 from leveeplan.model.layers import Layers
-from leveeplan.model.parameters import Parameters, Terms, terms_of
+from leveeplan.model.parameters import BUILD, INUNDATION, SURGE, Parameters, Terms, terms_of
 from leveeplan.model.printed import printed_program
 from leveeplan.model.states import SeaStates
 from leveeplan.model.tight import tight_program
@@ -89,37 +90,41 @@ class Engine:
 
     def solve(self, runs: Sequence[Parameters]) -> dict[Parameters, Outcome]:
         terms = {parameters: self.terms(parameters) for parameters in sorted(set(runs))}
-        for m in sorted({parameters.min_raise_m for parameters in terms}):
-            new = {run: terms[run] for run in terms if run.min_raise_m == m and run not in self.efforts}
-            if new and self.solver.formulation == "paper":
-                self._solve_printed(new, m)
-            elif new:
-                self._solve_tight(new)
+        new = {run: terms[run] for run in terms if run not in self.efforts}
+        raises_m = sorted({run.min_raise_m for run in new})
+        clearing_m = [m for m in raises_m if m >= self._deepest_m() and self.solver.formulation == "tight"]
+        for group_m in [[m] for m in raises_m if m not in clearing_m] + [clearing_m] * bool(clearing_m):
+            solve = self._solve_tight if self.solver.formulation == "tight" else self._solve_printed
+            solve({run: new[run] for run in new if run.min_raise_m in group_m}, group_m[0])
         # Only now is each run's plan chosen, so that more budget never costs more.
         return {run: outcome_of(self.pool, terms[run], self.efforts[run], self.solver.gap) for run in terms}
 
-    def _solve_tight(self, runs: dict[Parameters, Terms]) -> None:
-        clock, gap = time.perf_counter(), self.solver.gap
-        program, search = tight_program(self.layers, self.states, list(runs.values())), None
-        useful_km_m = {run: program.useful_km_m(terms) for run, terms in runs.items()}
-        scales = sorted({run.damage_scale for run in runs})
+    def _deepest_m(self) -> float:
+        """The most water that any cell that matters can be under."""
+        ground_m = self.layers.network.elevation_m
+        levels_m = np.union1d(self.states.tide_m, self.states.surge_m).tolist()
+        return max(level - ground_m[list(self.layers.at(level).raisable)].min(initial=np.inf) for level in levels_m)
 
-        def order(run: Parameters) -> tuple:
-            # Roomier budgets bound tighter ones, and the outer damage scales those between them.
-            is_inner = scales[0] < run.damage_scale < scales[-1]
-            return -useful_km_m[run].sum(), run.discount_rate, run.cost_usd_per_km_m, is_inner
-
-        for run in sorted(runs, key=order):
-            terms = runs[run]
-            best_usd = self.pool.best(terms).total_usd(terms)
+    def _solve_tight(self, runs: dict[Parameters, Terms], m: float) -> None:
+        """Where `m` clears every cell, a taller minimum raise is just a dearer one, and shares its program."""
+        clock, gap, pool = time.perf_counter(), self.solver.gap, self.pool
+        alike = {run: terms.with_min_raise(m) for run, terms in runs.items()}
+        program, search = tight_program(self.layers, self.states, list(alike.values())), None
+        useful_km_m = {run: program.useful_km_m(terms) for run, terms in alike.items()}
+        for run in _lending_order(alike, useful_km_m):
+            terms = alike[run]
+            best_usd = pool.best(terms).total_usd(terms)
             found = Searched(best_usd, None)
             if useful_km_m[run].any():
                 found = Searched(self.bounds.lend(terms, useful_km_m[run], best_usd / (1 + gap)), None)
             if not is_within(gap, best_usd, found.bound_usd):
-                search = search or Search(program, self.solver.name, self.pool)
+                search = search or Search(program, self.solver.name, pool)
                 found = search.run(terms, found.bound_usd, gap, Allowance(self.solver, self.probability))
                 self.bounds.add(terms, found.bound_usd)
             self.efforts[run] = Effort(*found, -clock + (clock := time.perf_counter()))
+        taller = dict.fromkeys((pool.best(alike[run]), run.min_raise_m) for run in runs if run.min_raise_m > m)
+        for plan, taller_m in taller:
+            pool.add(pool.evaluator.tally(taller_m * (plan.raised_m > 0)))
 
     def _solve_printed(self, runs: dict[Parameters, Terms], m: float) -> None:
         """Each run alone, as the paper did, by the solver's own branch and cut."""
@@ -140,3 +145,16 @@ class Engine:
                 limit = TIME_LIMIT if solver.time_limit_s else WORK_LIMIT
                 found = Searched(solved.bound_usd, None if solved.finished else limit)
             self.efforts[run] = Effort(*found, -clock + (clock := time.perf_counter()))
+
+
+def _lending_order(runs: dict[Parameters, Terms], useful_km_m: dict[Parameters, Floats]) -> list[Parameters]:
+    """Roomier budgets bound tighter ones, and runs with extreme prices bound those between them."""
+    groups: dict[tuple[float, float], list[Parameters]] = defaultdict(list)
+    for run in runs:
+        groups[-round(useful_km_m[run].sum(), 9), run.discount_rate].append(run)
+    order = []
+    for _, group in sorted(groups.items()):
+        prices = np.array([runs[run].prices[:INUNDATION, 0] for run in group])
+        inner = ((prices > prices.min(axis=0)) & (prices < prices.max(axis=0))).sum(axis=1)
+        order += [group[at] for at in np.lexsort((prices[:, SURGE], prices[:, BUILD], inner))]
+    return order
