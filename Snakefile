@@ -1,5 +1,7 @@
 # leveeplan: from terrain and parcels to levee plans. See README.md.
 
+from leveeplan.workflow.ending import also_when_idle, print_ending
+
 
 include: "rules/common.smk"
 include: "rules/sources.smk"
@@ -7,6 +9,7 @@ include: "rules/sealevel.smk"
 include: "rules/site.smk"
 include: "rules/sweep.smk"
 include: "rules/policies.smk"
+include: "rules/scenarios.smk"
 include: "rules/random_networks.smk"
 include: "rules/paper.smk"
 include: "rules/plan.smk"
@@ -15,4 +18,16 @@ include: "rules/plan.smk"
 rule all:
     default_target: True
     input:
-        [],
+        rules.network.input,
+        rules.sweep.input,
+        rules.policies.input,
+        rules.scenarios.input,
+        rules.random_networks.input,
+        rules.paper.input,
+
+
+onsuccess:
+    print_ending(workflow, OUT)
+
+
+also_when_idle(workflow, OUT, logger)

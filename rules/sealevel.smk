@@ -13,6 +13,7 @@ rule sea_level:
     output:
         paths=f"{OUT}/paths.csv",
         curves=f"{OUT}/sealevel/curves.csv",
+        whole_curves=f"{OUT}/sealevel/whole_curves.csv",
         surges=f"{OUT}/sealevel/surges.csv",
         no_rise=f"{OUT}/sealevel/no_rise.csv",
         report=f"{OUT}/sealevel/report.json",

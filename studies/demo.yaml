@@ -21,3 +21,6 @@ sweep:
   min_raise_m: [1, 5]
   cost_usd_per_km_m: [5_000_000, 25_000_000]
   damage_scale: [0.75, 1.25]
+
+# A taste of the paper's 50: a few paths stand for all, and hard runs stop early.
+random_networks: {count: 2, paths: 4, effort: 0.01}

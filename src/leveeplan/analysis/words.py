@@ -1,8 +1,18 @@
 """How numbers are written, the same in figures, tables and text."""
 
 import math
+from collections.abc import Mapping
 
 FORESIGHT = "Each path is solved with perfect foresight: a bound, not a plan"
+NAMES = {
+    "discount_rate": "discount rate",
+    "min_raise_m": "minimum raise",
+    "cost_usd_per_km_m": "levee cost",
+    "damage_scale": "damage slope",
+    "budget_usd": "budget",
+}
+SYMBOLS = dict(zip(NAMES, "dmcfb", strict=True))
+KEY = "d: discount rate, m: minimum raise, c: cost of a km of levee 1 m high, f: surge damage slope"
 
 
 def money(usd: float) -> str:
@@ -29,3 +39,23 @@ def setting(name: str, value: float) -> str:
         "damage_scale": f"×{value:g}",
         "budget_usd": f"${millions(value)}M",
     }[name]
+
+
+def settings(values: Mapping[str, float]) -> str:
+    """Such as `d = 3%, m = 5 m`."""
+    return ", ".join(f"{SYMBOLS[name]} = {setting(name, values[name])}" for name in NAMES if name in values)
+
+
+def title(name: str) -> str:
+    """Of a scenario or a case: `expected_high` is Expected-high."""
+    return "No rise" if name == "no_rise" else name.replace("_", "-").capitalize()
+
+
+def plural(count: int, thing: str) -> str:
+    return f"{count:,} {thing}{'' if count == 1 else 's'}"
+
+
+def random_note(count: int, paths: int | None) -> str:
+    """What results on random networks must say of themselves."""
+    fewer = f", with {plural(paths, 'path')} standing for all in expected costs" if paths else ""
+    return f"Mean of {plural(count, 'random network')}{fewer}"

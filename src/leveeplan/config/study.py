@@ -6,7 +6,7 @@ from pydantic import Field, model_validator
 
 from leveeplan.config.base import Settings
 from leveeplan.config.downloads import Download, with_source_settings
-from leveeplan.config.paper import RandomNetworks
+from leveeplan.config.paper import RandomNetworks, Scenarios
 from leveeplan.config.plan import Plan
 from leveeplan.config.sealevel import SeaLevel
 from leveeplan.config.site import Site
@@ -32,6 +32,8 @@ class Study(Settings):
     """How runs are solved."""
     policies: Policies = Policies()
     """Plans that need no foresight."""
+    scenarios: Scenarios = Scenarios()
+    """The sea level scenarios of the paper's section 4.3."""
     random_networks: RandomNetworks = RandomNetworks()
     """The random networks of the paper's section EC.5."""
     plan: Plan = Plan()

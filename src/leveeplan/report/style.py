@@ -1,13 +1,15 @@
 """The one look of all figures: colours safe for colour-blind readers, type legible in print, and saving."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.patches import Patch
 from matplotlib.rcsetup import cycler
 from matplotlib.ticker import FuncFormatter
 
@@ -19,6 +21,7 @@ RED, PINK, YELLOW, GREY, INK = "#d55e00", "#cc79a7", "#f0e442", "#8c8c8c", "#222
 SERIES = (BLUE, ORANGE, GREEN, RED, PINK, SKY, INK, GREY)
 MARKERS = "osD^vPX*"
 SEA, LAND, HIGH_GROUND = "#cfe3f2", "#e9e7df", "#55554f"
+REGION, RELEVANCE = "#a9cfb9", "#f6d590"
 # The parts of a cost, from the bottom of a bar. They differ in lightness too, for grey print.
 COST_PARTS = {
     "build_usd": ("Building", BLUE),
@@ -83,3 +86,17 @@ def drawing(
         for ending, undated in ((".png", {}), (".pdf", {"CreationDate": None})):
             with atomic(Path(file).with_suffix(ending)) as scratch:
                 figure.savefig(scratch, dpi=DPI, metadata=undated)
+
+
+def legend_below(axes: Axes, colours: Mapping[str, str]) -> None:
+    handles = [
+        Patch(facecolor=colour, edgecolor=INK, linewidth=0.3, label=name) for name, colour in colours.items()
+    ]
+    axes.legend(
+        handles=handles,
+        loc="upper left",
+        bbox_to_anchor=(0, 0),
+        fontsize=7,
+        borderaxespad=0.2,
+        labelspacing=0.3,
+    )

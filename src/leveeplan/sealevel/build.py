@@ -55,6 +55,7 @@ def build_sea_level(settings: Mapping[str, Any], downloads: Mapping[str, str], o
     decimals = {"probability": PROBABILITY_DECIMALS, "rise_m": LEVEL_DECIMALS, "above_tide_m": LEVEL_DECIMALS}
     write_csv(paths, Path(out, "paths.csv"))
     write_csv(curves.round(decimals), folder / "curves.csv")
+    write_csv(sea.curves.round(decimals), folder / "whole_curves.csv")  # in all their own years
     write_csv(sea.surges.round(decimals), folder / "surges.csv")
     write_csv(no_rise(sea.tide_m, sea.surges, sea_level), folder / "no_rise.csv")
     write_json(

@@ -103,7 +103,9 @@ class Engine:
         """The most water that any cell that matters can be under."""
         ground_m = self.layers.network.elevation_m
         levels_m = np.union1d(self.states.tide_m, self.states.surge_m).tolist()
-        return max(level - ground_m[list(self.layers.at(level).raisable)].min(initial=np.inf) for level in levels_m)
+        return max(
+            level - ground_m[list(self.layers.at(level).raisable)].min(initial=np.inf) for level in levels_m
+        )
 
     def _solve_tight(self, runs: dict[Parameters, Terms], m: float) -> None:
         """Where `m` clears every cell, a taller minimum raise is just a dearer one, and shares its program."""
@@ -122,7 +124,9 @@ class Engine:
                 found = search.run(terms, found.bound_usd, gap, Allowance(self.solver, self.probability))
                 self.bounds.add(terms, found.bound_usd)
             self.efforts[run] = Effort(*found, -clock + (clock := time.perf_counter()))
-        taller = dict.fromkeys((pool.best(alike[run]), run.min_raise_m) for run in runs if run.min_raise_m > m)
+        taller = dict.fromkeys(
+            (pool.best(alike[run]), run.min_raise_m) for run in runs if run.min_raise_m > m
+        )
         for plan, taller_m in taller:
             pool.add(pool.evaluator.tally(taller_m * (plan.raised_m > 0)))
 

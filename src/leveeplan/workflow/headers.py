@@ -2,6 +2,7 @@
 
 import sys
 
+from leveeplan.config.paper import PAPER_PATHS
 from leveeplan.config.study import Study
 from leveeplan.errors import InputError
 from leveeplan.sealevel.curves import read_curves
@@ -15,7 +16,6 @@ from leveeplan.site.notes import Notes
 from leveeplan.site.rasters import open_tiles
 from leveeplan.site.records import read_shapes, read_values
 from leveeplan.workflow.job import BAD_INPUT
-from leveeplan.workflow.preflight import PAPER_PATHS
 
 PAPER_SURGES = 4
 

@@ -8,6 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from leveeplan import __version__
+from leveeplan.config.paper import PAPER_PATHS
 from leveeplan.config.site import Grid
 from leveeplan.config.site_files import own_files
 from leveeplan.config.solving import PARAMETERS
@@ -17,14 +18,17 @@ from leveeplan.files import read_json, write_json
 from leveeplan.workflow.job import BAD_INPUT
 
 MOST_RUNS = 10_000_000
-PAPER_PATHS = 144
 PASSED = Path(".snakemake/leveeplan/preflight")
 
 
 def count_runs(study: Study, paths: int) -> int:
-    """How many runs the study asks for. Refuses one past the limit."""
-    networks = 1 + study.random_networks.count
-    runs = paths * study.sweep.runs_per_path * networks
+    """How many runs the study asks for. Refuses one past the limit, and a scenario that is no path."""
+    for scenario, path in study.scenarios:
+        if path and path > paths:
+            raise InputError(f"scenarios.{scenario} is {path}, but the study has paths 1 to {paths}.")
+    random = study.random_networks
+    networks = 1 + random.count
+    runs = (paths + random.count * min(paths, random.paths or paths)) * study.sweep.runs_per_path
     if runs <= MOST_RUNS:
         return runs
     factors = {f"values of sweep.{name}": len(getattr(study.sweep, name)) for name in PARAMETERS}

@@ -1,0 +1,12 @@
+from pathlib import Path
+
+from leveeplan.report.examples import draw_areas, draw_at_risk, draw_knapsack
+from leveeplan.report.rule_graph import draw_rule_graph
+from leveeplan.workflow.job import logged
+
+with logged(snakemake.log[0]):
+    folder = Path(snakemake.output[0]).parent
+    draw_areas(folder)
+    draw_at_risk(folder)
+    draw_knapsack(folder)
+    draw_rule_graph(snakemake.params.graph, folder)

@@ -1,0 +1,10 @@
+from pathlib import Path
+
+from leveeplan.sealevel.paths import read_paths
+from leveeplan.site.network import read_network
+from leveeplan.site.random_networks import write_random_networks
+from leveeplan.workflow.job import logged
+
+with logged(snakemake.log[0]):
+    site, paths = read_network(Path(snakemake.input.cells).parent), read_paths(snakemake.input.paths)
+    write_random_networks(site, paths.surge_m.max(), snakemake.params.seed, snakemake.output.cells)

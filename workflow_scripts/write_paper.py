@@ -1,0 +1,15 @@
+from pathlib import Path
+
+from leveeplan.analysis.costs import read_made
+from leveeplan.files import write_text
+from leveeplan.report.headline import headline
+from leveeplan.report.write_up import facts_of, write_pdf
+from leveeplan.workflow.job import logged
+
+with logged(snakemake.log[0]):
+    files, params, out = snakemake.input, snakemake.params, Path(snakemake.output.pdf).parent
+    write_pdf(
+        facts_of(out, params.study, params.label, files.exhibits, files.downloads), out, snakemake.output.pdf
+    )
+    words = headline(params.study["name"], params.label, read_made(files.policies), read_made(files.expected))
+    write_text(snakemake.output.headline, words)
