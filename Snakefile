@@ -13,6 +13,7 @@ include: "rules/scenarios.smk"
 include: "rules/random_networks.smk"
 include: "rules/paper.smk"
 include: "rules/plan.smk"
+include: "rules/supervisor.smk"
 
 
 rule all:

@@ -102,6 +102,14 @@ def study_file(overrides: Mapping[str, Any]) -> Path:
     return Path(os.path.relpath(bundled(_read_yaml(bundled("config.yaml"))["study"])))
 
 
+def written_name(path: PathLike) -> str | None:
+    """The name in a study file, whatever else is wrong with its settings."""
+    try:
+        return str(_fold_keys(_read_yaml(path), [Study]).get("name"))
+    except InputError:
+        return None
+
+
 def load_study(path: PathLike, overrides: Mapping[str, Any] | None = None) -> Study:
     """config.yaml, then the study file, then `overrides`. Paths are relative to the study file."""
     defaults, above = _read_yaml(bundled("config.yaml")), dict(overrides or {})

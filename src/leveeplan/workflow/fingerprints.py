@@ -2,8 +2,10 @@
 
 import hashlib
 import re
+import sys
 from collections.abc import Iterable
 from functools import cache
+from importlib import metadata
 from pathlib import Path
 
 from leveeplan.bundled import bundled
@@ -11,6 +13,9 @@ from leveeplan.files import PathLike, sha256
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 _IMPORT = re.compile(r"^[ \t]*from leveeplan((?:\.\w+)*) import (\([^)]*\)|.*)", re.MULTILINE)
+_LIBRARY = re.compile(r"^[ \t]*(?:import (\w+)|from (\w+)[\w.]* import )", re.MULTILINE)
+# What a library does its work with. Gurobi is left out, or installing it would discard what HiGHS solved.
+_BEHIND = {"geopandas": ["geopandas", "pyogrio", "pyproj", "shapely"], "yaml": ["pyyaml"], "gurobipy": []}
 # Settings reach a rule as values, and logging decides no result.
 _DECIDES_NOTHING = ("config", "workflow")
 HASH_CONTENT_BELOW_BYTES = 32 * 2**20
@@ -33,16 +38,32 @@ def _imported(file: Path) -> frozenset[Path]:
     return frozenset(path for path in found if path.is_file())
 
 
+@cache
+def _libraries(file: Path) -> frozenset[str]:
+    names = {plain or dotted for plain, dotted in _LIBRARY.findall(_source(file))}
+    names -= {"leveeplan", *sys.stdlib_module_names}
+    return frozenset(library for name in names for library in _BEHIND.get(name, [name]))
+
+
+@cache
+def _version(library: str) -> str:
+    try:
+        return f"{library} {metadata.version(library)}"
+    except metadata.PackageNotFoundError:
+        return library
+
+
 def code(script: str, *data: str) -> str:
-    """A hash of a workflow script, all the library code it imports, and `data` files in the package."""
+    """A hash of a workflow script, the code and library versions it imports, and `data` in the package."""
     files, waiting = set(), [bundled(f"workflow_scripts/{script}.py")]
     while waiting:
         file = waiting.pop()
         if file not in files:
             files.add(file)
             waiting += _imported(file)
+    versions = {_version(library) for file in files for library in _libraries(file)}
     files |= {_PACKAGE / name for name in data}
-    return hashlib.sha256("\0".join(sorted(map(_source, files))).encode()).hexdigest()[:16]
+    return hashlib.sha256("\0".join(sorted([*map(_source, files), *versions])).encode()).hexdigest()[:16]
 
 
 def contents(files: Iterable[PathLike]) -> str:

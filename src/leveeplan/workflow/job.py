@@ -1,30 +1,42 @@
 """How a job logs, and how bad input stops it."""
 
+import hashlib
 import logging
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import NoReturn
 
 from leveeplan.errors import InputError
 from leveeplan.files import PathLike
+from leveeplan.workflow.disk import full_disk_message, is_full, says_full
+from leveeplan.workflow.locks import join_run
 
 BAD_INPUT = 2
+INTERRUPTED = 130
+FAILURES = "failures"  # in a run's folder: a file for each failed job, holding its message
+
+
+def _stop(message: str) -> NoReturn:
+    print(f"Error: {message}", file=sys.stderr)
+    sys.exit(BAD_INPUT)
 
 
 @contextmanager
 def plain_errors() -> Iterator[None]:
-    """Show bad input as its message alone."""
+    """Show bad input, or a full disk, as its message alone."""
     try:
         yield
     except InputError as error:
-        print(f"Error: {error}", file=sys.stderr)
-        sys.exit(BAD_INPUT)
+        _stop(str(error))
+    except OSError as error:
+        if not says_full(error):
+            raise
+        _stop(full_disk_message())
 
 
-@contextmanager
-def logged(log_file: PathLike) -> Iterator[None]:
-    """Send the library's log to the job's file, and its warnings to the terminal too."""
+def _start_log(log_file: PathLike) -> None:
     Path(log_file).parent.mkdir(parents=True, exist_ok=True)
     to_file = logging.FileHandler(log_file, mode="w", encoding="utf-8")
     to_file.setFormatter(logging.Formatter("%(asctime)s %(levelname)s %(message)s"))
@@ -35,10 +47,42 @@ def logged(log_file: PathLike) -> Iterator[None]:
     log.setLevel(logging.INFO)
     log.propagate = False
     log.handlers = [to_file, to_terminal]
-    with plain_errors():
-        try:
-            yield
-        except Exception as error:
-            log.error("%s", error, exc_info=not isinstance(error, InputError))
+
+
+def _leave(note: Path | None, message: str) -> bool:
+    """Hand a message to the run, which shows it last."""
+    try:
+        if note:
+            note.parent.mkdir(exist_ok=True)
+            note.write_text(message, encoding="utf-8")
+    except OSError:
+        return False
+    return note is not None
+
+
+@contextmanager
+def logged(log_file: PathLike) -> Iterator[None]:
+    """Send the library's log to the job's file, and its warnings to the terminal too."""
+    log, note = logging.getLogger("leveeplan"), None
+    try:
+        if run_folder := join_run():
+            logging.raiseExceptions = False  # or a full disk prints a traceback for each line
+            note = run_folder / FAILURES / hashlib.sha256(str(log_file).encode()).hexdigest()[:16]
+            note.unlink(missing_ok=True)  # of an earlier attempt
+        _start_log(log_file)
+        yield
+    except KeyboardInterrupt:
+        sys.exit(INTERRUPTED)
+    except Exception as error:
+        log.error("%s", error, exc_info=not isinstance(error, InputError))
+        if says_full(error) or is_full():
+            message = full_disk_message()
+        elif isinstance(error, InputError):
+            message = str(error)
+        else:
+            _leave(note, f"A job failed unexpectedly ({type(error).__name__}: {error}). See {log_file}.")
             raise
-        log.info("done")
+        if not _leave(note, message):
+            _stop(message)
+        sys.exit(BAD_INPUT)
+    log.info("done")
