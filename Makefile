@@ -1,23 +1,35 @@
 PYTHON ?= python3
-BIN := $(CURDIR)/.venv/bin
-export PATH := $(BIN):$(PATH)
+BIN := .venv/bin
+export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: demo test lint
+# The pins have wheels for Python 3.11 to 3.13. A newer one takes the newest libraries.
+PINS = $(shell $(PYTHON) -c "import sys; print('--constraint envs/pins.txt' * (sys.version_info < (3, 14)))")
+
+.PHONY: demo test lint docs pins
 
 demo: .venv/installed
-	snakemake --cores all
+	$(BIN)/leveeplan run
 
 test: .venv/installed
-	pytest -n 2 --dist loadfile
+	$(BIN)/pytest -n 2 --dist loadfile
 
 lint: .venv/installed
-	ruff check .
-	ruff format --check .
-	snakefmt --check Snakefile rules
-	mypy
-	snakemake --lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/snakefmt --check Snakefile rules
+	$(BIN)/mypy
+	$(BIN)/snakemake --lint
 
-.venv/installed: pyproject.toml
+docs: .venv/installed
+	$(BIN)/python scripts/settings_page.py docs/settings.md
+
+# After a change to the dependencies. Needs uv. `make pins UPGRADE=--upgrade` moves every pin forward.
+pins:
+	uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 \
+		--no-header --no-annotate --quiet $(UPGRADE) --output-file envs/pins.txt
+
+.venv/installed: pyproject.toml envs/pins.txt
+	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'Python 3.11 or newer is needed: make PYTHON=python3.12')"
 	$(PYTHON) -m venv .venv
-	.venv/bin/python -m pip install --quiet --editable ".[dev]"
+	$(BIN)/python -m pip install --quiet $(PINS) --editable ".[dev]"
 	touch $@

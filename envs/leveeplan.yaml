@@ -1,2 +1,32 @@
-channels: [conda-forge, bioconda]
-dependencies: [python>=3.11]
+# Every library that pyproject.toml asks for, from conda. Then: pip install --no-deps .
+name: leveeplan
+channels: [conda-forge, bioconda, nodefaults]
+dependencies:
+  - python>=3.11
+  - exactextract>=0.2
+  - geopandas>=1.0
+  - h3-py>=4.1
+  - highspy>=1.11
+  - jinja2>=3.1
+  - matplotlib-base>=3.9
+  - networkx>=3.2
+  - numba>=0.60
+  - numpy>=2.0
+  - pandas>=2.2
+  - plotly>=6.0
+  - pyarrow>=16
+  - pydantic>=2.7
+  - pyogrio>=0.9
+  - pyproj>=3.6
+  - pyyaml>=6.0
+  - rasterio>=1.4
+  - requests>=2.32
+  - rich>=13
+  - scipy>=1.13
+  - seaborn>=0.13
+  - shapely>=2.1
+  - snakemake-minimal>=9.27,<10
+  - urllib3>=2
+  - pip
+  - pip:
+      - typst>=0.13

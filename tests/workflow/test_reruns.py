@@ -1,0 +1,225 @@
+"""Partial reruns and crashes, on the real DAG of a copy of the checkout, whose code the tests edit."""
+
+import os
+import re
+import shutil
+import signal
+import subprocess
+import sys
+import time
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import pytest
+from running import ROOT, leveeplan, snakemake
+from tiny import PATHS, SWEEP, newly_solved, outcome, write_tiny
+
+SOLVING = {"announce_sweep", "solve_batch", "gather_runs", "solve_policies", "policy_tables"}
+# Stops the second batch to start halfway through its file, for as long as a test wants.
+GATE = """
+    from pathlib import Path
+    from leveeplan.files import atomic
+    if Path("fill the disk").exists():
+        Path("/dev/full").write_text("no room")
+    if Path("hold").exists() and (Path("held").exists() or any(Path(file).parent.glob("*.parquet"))):
+        with atomic(file) as half:
+            half.write_text("half a file")
+            Path("held").write_text("")
+            Path("holding").write_text("")
+            time.sleep(300)
+"""
+
+
+class Bench:
+    def __init__(self, top):
+        self.root, self.folder = top / "the checkout", top / "a coast"
+        self.root.mkdir()
+        for name in ("src", "rules", "workflow_scripts", "profiles", "envs", "resources", "studies"):
+            shutil.copytree(ROOT / name, self.root / name, ignore=shutil.ignore_patterns("downloads"))
+        for name in ("Snakefile", "config.yaml"):
+            shutil.copy(ROOT / name, self.root)
+        script = self.root / "workflow_scripts/solve_batch.py"
+        script.write_text(script.read_text().replace("\n    sweeper = ", f"{GATE}    sweeper = "))
+        self.env = os.environ | {"PYTHONPATH": str(self.root / "src")}
+        self.out = self.folder / "results/coast"
+
+    def run(self, *options, study="study.yaml", check=True):
+        return leveeplan(self.folder, "run", study, *options, "-c1", check=check, env=self.env, timeout=600)
+
+    def planned(self, study="study.yaml"):
+        printed = self.run("sweep", "policies", "--dry-run", study=study).stdout
+        return set(re.findall(r"^(?:local)?rule (\w+):", printed, re.MULTILINE)) - {"sweep", "policies"}
+
+    @contextmanager
+    def edited(self, *names):
+        files = {self.root / name: (self.root / name).stat() for name in names}
+        before = {file: file.read_bytes() for file in files}
+        try:
+            for file, content in before.items():
+                file.write_bytes(content + b"\n# edited\n")
+            yield
+        finally:
+            for file, status in files.items():
+                file.write_bytes(before[file])
+                os.utime(file, ns=(status.st_atime_ns, status.st_mtime_ns))  # keeps Numba's cache valid
+
+    @contextmanager
+    def held(self):
+        """A run in a process group of its own, once it has reached the gate."""
+        (self.folder / "hold").touch()
+        command = [sys.executable, "-m", "leveeplan", "run", "study.yaml", "sweep", "-c1"]
+        with (self.folder / "printed").open("w") as printed:
+            run = subprocess.Popen(
+                command, cwd=self.folder, env=self.env, stdout=printed, stderr=printed, start_new_session=True
+            )
+        try:
+            while not (self.folder / "holding").exists():
+                assert run.poll() is None, (self.folder / "printed").read_text()
+                time.sleep(0.1)
+            (self.folder / "holding").unlink()
+            (self.folder / "hold").unlink()
+            yield run
+        finally:
+            with suppress(ProcessLookupError, PermissionError):
+                os.killpg(run.pid, signal.SIGKILL)
+            run.wait()
+
+
+@pytest.fixture(scope="module")
+def built(tmp_path_factory):
+    bench = Bench(tmp_path_factory.mktemp("reruns"))
+    write_tiny(bench.folder)
+    bench.run("sweep", "policies")
+    assert newly_solved(bench.folder) == 2 * PATHS
+    return bench, bench.folder.rename(bench.folder.with_name("as built"))
+
+
+@pytest.fixture
+def bench(built):
+    bench, original = built
+    shutil.rmtree(bench.folder, ignore_errors=True)
+    shutil.copytree(original, bench.folder)
+    return bench
+
+
+def dates(folder):
+    return {file: file.stat().st_mtime_ns for file in folder.rglob("*") if file.is_file()}
+
+
+def last_line(done):
+    return done.stdout.strip().splitlines()[-1]
+
+
+def replace_with_an_old_date(file, old, new):
+    assert old in file.read_text(encoding="utf-8")
+    file.write_text(file.read_text(encoding="utf-8").replace(old, new), encoding="utf-8")
+    os.utime(file, (1e9, 1e9))
+
+
+def test_a_second_run_does_nothing_even_after_the_study_file_is_renamed(bench):
+    before = dates(bench.out)
+    (bench.folder / "study.yaml").rename(bench.folder / "[new] name: #2.yml")
+    assert "Nothing to be done" in bench.run("sweep", "policies", study="[new] name: #2.yml").stdout
+    assert {file.name for file, _ in dates(bench.out).items() ^ before.items()} == {"owner.json"}
+
+
+def test_new_assessments_redo_values_but_not_elevations_or_sea_level(bench):
+    replace_with_an_old_date(bench.folder / "values.csv", "1200000", "1300000")
+    assert bench.planned() == {"parcels", "build_network", *SOLVING}
+
+
+def test_new_surge_levels_redo_no_raster_work(bench):
+    replace_with_an_old_date(bench.folder / "surges.csv", "1.4", "1.5")
+    assert bench.planned() == {"sea_level", "build_network", *SOLVING}
+
+
+def test_plotting_code_a_profile_and_a_scripts_date_solve_nothing(bench):
+    (bench.root / "workflow_scripts/solve_policies.py").touch()
+    with bench.edited("src/leveeplan/report/style.py", "profiles/default/config.yaml"):
+        assert bench.planned() == set()
+
+
+def test_the_models_code_solves_again(bench):
+    with bench.edited("src/leveeplan/model/tight.py"):
+        assert bench.planned() == SOLVING
+
+
+def test_another_version_of_the_solver_solves_again(bench, tmp_path, monkeypatch):
+    (tmp_path / "highspy-99.dist-info").mkdir()
+    (tmp_path / "highspy-99.dist-info/METADATA").write_text("Name: highspy\nVersion: 99\n")
+    monkeypatch.setitem(bench.env, "PYTHONPATH", f"{bench.env['PYTHONPATH']}{os.pathsep}{tmp_path}")
+    assert bench.planned() == SOLVING
+
+
+def test_more_values_solve_only_the_new_runs(bench):
+    write_tiny(bench.folder, sweep=SWEEP | {"budget_usd": [0, 1e6, 5e6], "damage_scale": [1, 2]})
+    bench.run("sweep")
+    assert newly_solved(bench.folder) == (6 - 2) * PATHS
+    assert len(outcome(bench.folder)[0]["run"]) == 6 * PATHS
+    assert (bench.out / "policies.csv").exists() and not (bench.out / "outdated").exists()
+
+
+def test_results_without_snakemakes_records_are_not_trusted(bench):
+    shutil.rmtree(bench.folder / ".snakemake")
+    for file in dates(bench.out):
+        os.utime(file, (time.time() + 9000,) * 2)  # as if unpacked in another time zone
+    assert bench.planned() == {"sea_level", "terrain", "hexagons", "parcels", "build_network", *SOLVING}
+
+
+def test_another_study_of_the_same_name_is_stopped(bench):
+    write_tiny(bench.folder / "other")
+    before = dates(bench.out)
+    done = snakemake(
+        bench.folder,
+        "sweep",
+        "--config",
+        "study=other/study.yaml",
+        check=False,
+        root=bench.root,
+        env=bench.env,
+    )
+    assert done.returncode != 0 and dates(bench.out) == before
+    assert "results/coast belongs to another study of the same name, study.yaml" in last_line(done)
+
+
+def test_bad_input_is_the_last_word_and_leaves_no_old_result(bench):
+    replace_with_an_old_date(bench.folder / "values.csv", "1200000", "plenty")
+    done = bench.run("sweep", check=False)
+    assert done.returncode != 0 and "Traceback" not in done.stdout and "RuleException" not in done.stdout
+    assert re.match(r"Error: values.csv.*plenty", last_line(done)) and done.stdout.count("plenty") == 1
+    for name in ("runs.parquet", "policies.csv"):  # the second was not even asked for
+        assert not (bench.out / name).exists() and (bench.out / "outdated" / name).exists()
+    assert bench.planned() == {"parcels", "build_network", *SOLVING}
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs /dev/full")
+def test_a_run_goes_on_after_ctrl_c_a_full_disk_and_kill_9(bench):
+    unbroken = outcome(bench.folder)
+    shutil.rmtree(bench.out / "solved")
+    for file in (*bench.out.glob("batches/*.parquet"), bench.out / "runs.parquet"):
+        file.unlink()
+
+    with bench.held() as run:
+        os.killpg(run.pid, signal.SIGINT)
+        assert run.wait(120) != 0
+    assert (bench.folder / "printed").read_text().splitlines()[-1].startswith("Stopped before the end")
+    first_batch = dates(bench.out / "batches")
+    assert len([file for file in first_batch if file.suffix == ".parquet"]) == 1
+
+    (bench.folder / "fill the disk").touch()
+    done = bench.run("sweep", check=False)
+    assert "the disk or your quota is full" in last_line(done) and "Traceback" not in done.stdout
+    (bench.folder / "fill the disk").unlink()
+
+    with bench.held() as run:
+        refused = bench.run("sweep", check=False)
+        assert refused.returncode != 0 and f"still going (process {run.pid} on" in last_line(refused)
+        assert run.poll() is None and any((bench.folder / ".snakemake/locks").iterdir())
+        run.kill()  # the parent alone: its job is left to itself
+        run.wait()
+        assert any(bench.out.rglob(".partial-*"))
+        bench.run("sweep")
+
+    assert outcome(bench.folder) == unbroken
+    assert first_batch.items() <= dates(bench.out).items()
+    assert not any(bench.out.rglob(".partial-*")) and not any(bench.folder.rglob("*@*@*"))
