@@ -20,7 +20,8 @@ A study file is laid over [config.yaml](../config.yaml), and `--config` over bot
 leveeplan run study.yaml --config 'solver={gap: 0.005}'
 ```
 
-Paths are relative to the study file. A single value may stand for a list of one. An unknown setting is an error.
+Paths are relative to the study file. A single value may stand for a list of one.
+An unknown setting is an error.
 """
 WORDS = {"string": "text", "integer": "whole number", "number": "number", "boolean": "`true` or `false`"}
 BOUNDS = {"minimum": "≥", "exclusiveMinimum": ">", "maximum": "≤", "exclusiveMaximum": "<"}

@@ -11,7 +11,7 @@ from leveeplan.errors import InputError
 from leveeplan.workflow import locks
 
 FOLDER = locks.STUDIES / "coast"
-JOB = "import time; from leveeplan.workflow.locks import join_run; join_run(); print(flush=True); time.sleep(300)"
+JOB = "import time; from leveeplan.workflow.locks import join_run; join_run(); print(); time.sleep(300)"
 
 
 @pytest.fixture(autouse=True)
@@ -76,7 +76,7 @@ def test_on_another_host_a_touched_lock_lives_and_a_silent_one_is_dead(lock_stud
 def test_a_new_run_waits_until_a_dead_runs_job_has_ended(lock_study):
     run = FOLDER.absolute() / "run@login2@77@0"
     run.touch()
-    start = {"args": [sys.executable, "-c", JOB], "env": os.environ | {locks.RUN_VARIABLE: str(run)}}
+    start = {"args": [sys.executable, "-uc", JOB], "env": os.environ | {locks.RUN_VARIABLE: str(run)}}
     with subprocess.Popen(**start, stdout=subprocess.PIPE) as job:
         try:
             job.stdout.readline()

@@ -10,9 +10,16 @@ import time
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+import pyarrow.parquet as pq
 import pytest
 from running import ROOT, leveeplan, snakemake
 from tiny import PATHS, SWEEP, newly_solved, outcome, write_tiny
+
+from leveeplan.config.solving import Sweep
+from leveeplan.errors import InputError
+from leveeplan.sealevel.paths import read_paths
+from leveeplan.solve.results import FORMAT
+from leveeplan.solve.sweep import combinations, gather
 
 SOLVING = {"announce_sweep", "solve_batch", "gather_runs", "solve_policies", "policy_tables"}
 # Stops the second batch to start halfway through its file, for as long as a test wants.
@@ -190,6 +197,27 @@ def test_bad_input_is_the_last_word_and_leaves_no_old_result(bench):
     for name in ("runs.parquet", "policies.csv"):  # the second was not even asked for
         assert not (bench.out / name).exists() and (bench.out / "outdated" / name).exists()
     assert bench.planned() == {"parcels", "build_network", *SOLVING}
+
+
+def test_gathering_refuses_missing_doubled_stray_and_unreadable_runs(bench):
+    one, two = sorted(bench.out.glob("batches/*.parquet"))
+    paths, runs = read_paths(bench.out / "paths.csv"), combinations(Sweep(**SWEEP))
+    assert len(gather([two, one], paths, runs)) == 2 * PATHS
+    for files, wanted, problem in (
+        ([one], runs, "4 runs are missing"),
+        ([one, two, one], runs, "4 runs are there twice"),
+        ([one, two], runs[:1], "4 runs do not belong"),
+    ):
+        with pytest.raises(InputError, match=problem):
+            gather(files, paths, wanted)
+    for file in (*bench.out.glob("*.parquet"), *bench.out.glob("**/solved/**/*.parquet"), one):
+        assert pq.read_schema(file).metadata[b"leveeplan_format"] == str(FORMAT).encode()
+    pq.write_table(pq.read_table(one).replace_schema_metadata({"leveeplan_format": "999"}), one)
+    with pytest.raises(InputError, match="format is 999"):
+        gather([one, two], paths, runs)
+    two.write_bytes(two.read_bytes()[:-100])
+    with pytest.raises(InputError, match="cannot be read"):
+        gather([two], paths, runs)
 
 
 @pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs /dev/full")
