@@ -29,4 +29,4 @@ dependencies:
   - urllib3>=2
   - pip
   - pip:
-      - typst>=0.13
+      - typst>=0.14
