@@ -30,6 +30,11 @@ def percent(fraction: float) -> str:
     return "n/a" if math.isnan(fraction) else f"{abs(fraction) if abs(fraction) < 5e-4 else fraction:.1%}"
 
 
+def gap(fraction: float) -> str:
+    """Rounded up, so that it never claims more than was proven."""
+    return f"{max(0, math.ceil(round(1e4 * fraction, 3))) / 100:.2f}%"
+
+
 def setting(name: str, value: float) -> str:
     """A value of one of a run's five parameters, with its unit."""
     return {

@@ -5,7 +5,7 @@ import textwrap
 import pandas as pd
 
 from leveeplan.analysis.costs import funded
-from leveeplan.analysis.words import money, percent, plural, setting
+from leveeplan.analysis.words import gap, money, percent, plural, setting
 from leveeplan.config.solving import PARAMETERS
 
 POLICIES = {
@@ -54,7 +54,7 @@ def headline(name: str, label: str, policies: pd.DataFrame, expected: pd.DataFra
     ):
         row = by_policy.loc[policy]
         saving = percent(1 - row["total_usd"] / nothing_usd)
-        proof = f"proven within {percent(row['gap'])} of its best"
+        proof = f"proven within {gap(row['gap'])} of its best"
         lines.append(f"  {words:39}{money(row['total_usd']):>11}  saves {saving}, {proof}")
     lines.append(f"  {'Doing nothing':39}{money(nothing_usd):>11}")
     mean, best = map(percent, funded(expected)["saving"].agg(["mean", "max"]))

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from leveeplan.analysis.words import NAMES, millions, money, percent, setting
+from leveeplan.analysis.words import NAMES, gap, millions, money, setting
 
 Rows = list[list[str]]
 Columns = dict[str, tuple[str, Callable[[Any], str]]]  # by name: the heading, and how a value is written
@@ -72,7 +72,7 @@ def _spending(table: pd.DataFrame) -> Rows:
     columns |= {f"build_{year}_usd": (year, _in_millions) for year in _years(table, "build")}
     totals = {"build_usd": "Investment", "flood_usd": "Flood cost", "total_usd": "Total"}
     columns |= {name: (heading, _in_millions) for name, heading in totals.items()}
-    return _rows(table, columns | {"gap": ("Gap", percent)})
+    return _rows(table, columns | {"gap": ("Gap", gap)})
 
 
 def _paths(table: pd.DataFrame) -> Rows:

@@ -22,7 +22,7 @@ from leveeplan.analysis.costs import (
     read_made,
     where,
 )
-from leveeplan.analysis.words import NAMES, money, percent, plural, random_note, setting, settings, title
+from leveeplan.analysis.words import NAMES, gap, money, percent, plural, random_note, setting, settings, title
 from leveeplan.files import PathLike, atomic, read_json
 from leveeplan.report.exhibits import caption, numbered
 from leveeplan.report.headline import compared, in_words
@@ -74,7 +74,7 @@ def _policies(out: Path) -> dict[str, Any]:
         row.policy: {
             "cost": money(row.total_usd),
             "saving": percent(1 - row.total_usd / nothing_usd if nothing_usd else 0),
-            "gap": percent(row.gap),
+            "gap": gap(row.gap),
         }
         for row in rows.dropna(subset="policy").itertuples()
     }
@@ -85,8 +85,8 @@ def _summary(costs: pd.DataFrame) -> dict[str, Any]:
     return {
         "runs": f"{costs['runs'].sum():,}",
         "proven": f"{costs['proven_runs'].sum() / costs['runs'].sum():.2%}",
-        "largest_gap": f"{costs['gap'].max():.2%}",
-        "mean_gap": f"{rows['gap'].mean():.2%}",
+        "largest_gap": gap(costs["gap"].max()),
+        "mean_gap": gap(rows["gap"].mean()),
         "best": percent(rows["saving"].max()),
         "mean": percent(rows["saving"].mean()),
         "nothing": money(rows["nothing_usd"].mean()),

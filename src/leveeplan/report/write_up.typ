@@ -10,15 +10,16 @@
 })
 #set text(10.5pt, lang: "en")
 #set par(justify: true)
-#set heading(numbering: "1")
+#set heading(numbering: "1.1")
 #show heading: set block(above: 1.4em, below: 0.8em)
 
 #let caption(name) = {
   let (number, title, words) = it.captions.at(name)
   text(9pt)[*#if name != "figure_policies" [#number. ]#title.* #words]
 }
-#let plot(name, width: 100%) = block(breakable: false, width: 100%, above: 1.2em, below: 1.2em, {
-  align(center, image("/figures/" + name + ".pdf", width: width, alt: it.captions.at(name).at(1)))
+#let plot(name, width: 100%, height: auto) = block(breakable: false, width: 100%, above: 1.2em, below: 1.2em, {
+  let size = (width: width, height: height, fit: "contain")
+  align(center, image("/figures/" + name + ".pdf", alt: it.captions.at(name).at(1), ..size))
   caption(name)
 })
 // The first `words` columns are text, and the rest numbers.
@@ -140,12 +141,13 @@ Doing nothing costs #sweep.nothing on average over the combinations.
 
 #tabled("table_1", words: 3)
 
-With the top budget, #sweep.top_budget, the cases cost as follows. _Enough_ is the smallest budget that comes
-within 1% of the lowest cost.
-
-#whole(rows(sweep.cases, words: 2, size: 8.5pt))
-#plot("figure_4")
-#plot("figure_5")
+#whole[
+  With the top budget, #sweep.top_budget, the cases cost as follows. _Enough_ is the smallest budget that comes
+  within 1% of the lowest cost.
+  #rows(sweep.cases, words: 2, size: 8.5pt)
+]
+#plot("figure_4", width: 92%)
+#plot("figure_5", width: 92%)
 
 #if sweep.effects.len() > 0 [
   At a budget of #sweep.effect_budget, the values of each parameter move the mean expected cost:
@@ -154,7 +156,7 @@ within 1% of the lowest cost.
   The sweep has one combination, so it cannot show which parameter matters most.
 ]
 
-#plot("figure_6")
+#plot("figure_6", width: 85%)
 
 = Scenarios
 
@@ -219,9 +221,9 @@ Tide: #site.origins.tide. Rise curves: #site.origins.curves. Surge levels: #site
 #heading(numbering: none)[Companion]
 
 #plot("figure_ec_1")
+#plot("figure_ec_2", height: 5.3in)
 #plot("figure_ec_3", width: 80%)
 #plot("figure_ec_4", width: 80%)
-#plot("figure_ec_2", width: 90%)
 #tabled("table_ec_1")
 #tabled("table_ec_2")
 #tabled("table_ec_3")
