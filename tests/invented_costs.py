@@ -10,7 +10,7 @@ from leveeplan.config.solving import PARAMETERS, Sweep
 
 
 def costs_of(sweep=None, scale=1.0):
-    """Levees need c × m of budget. Until they have it nothing is built; then a tenth of the damage is left."""
+    """Levees cost c × m. With less budget nothing is built; with enough, a tenth of the damage is left."""
     sweep = Sweep(**sweep or {})
     rows = pd.DataFrame(itertools.product(*(getattr(sweep, name) for name in PARAMETERS)), columns=PARAMETERS)
     nothing_usd = scale * 100e6 / rows["discount_rate"] * (9 + rows["damage_scale"]) / 10

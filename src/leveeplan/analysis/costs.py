@@ -4,6 +4,8 @@ from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+from pyarrow import csv
 
 from leveeplan.analysis.words import FORESIGHT
 from leveeplan.config.solving import PAPER_CASES, PARAMETERS, nearest
@@ -54,9 +56,16 @@ def write_costs(costs: pd.DataFrame, label: str, file: PathLike, note: str = FOR
 
 def read_made(file: PathLike) -> pd.DataFrame:
     """A table that the workflow wrote, to the last bit, with names such as `NA` or `1` left as text."""
-    words = dict.fromkeys(["curve", "scenario", "plan", "building_type", "data"], "str")
-    table = pd.read_csv(file, float_precision="round_trip", dtype=words, keep_default_na=False, na_values="")
-    return table.fillna({name: "" for name in words if name in table})
+    words = dict.fromkeys(["curve", "scenario", "plan", "basis", "data"], pa.string())
+    options = csv.ConvertOptions(column_types=words, null_values=[""])
+    read = csv.read_csv(
+        file, parse_options=csv.ParseOptions(newlines_in_values=True), convert_options=options
+    )
+    blank = {field.name: float for field in read.schema if field.type == pa.null()}
+    table = read.to_pandas().astype(blank)
+    for name in words.keys() & set(table):  # without the mark that keeps a spreadsheet from running them
+        table[name] = table[name].str.replace(r"^'([=@+-])", r"\1", regex=True)
+    return table
 
 
 def values_of(costs: pd.DataFrame, name: str) -> list[float]:

@@ -17,6 +17,8 @@ KEY = "d: discount rate, m: minimum raise, c: cost of a km of levee 1 m high, f:
 
 def money(usd: float) -> str:
     """A result: $338.4M, $2,379.0M, $41,200."""
+    if math.isnan(usd):
+        return "n/a"
     sign, size = "-" if round(usd) < 0 else "", abs(usd)
     return f"{sign}${size / 1e6:,.1f}M" if size >= 5e5 else f"{sign}${size:,.0f}"
 

@@ -188,7 +188,7 @@ def facts_of(
             ["Where", "Claim", "Paper", "This run", "Verdict"],
             *claims.iloc[:, :5].to_numpy().tolist(),
         ],
-        "reading": reading_of(claims.fillna({"basis": ""})),
+        "reading": reading_of(claims),
         "verdicts": ", ".join(
             f"{verdict}: {count}" for verdict, count in claims["verdict"].value_counts().items()
         ),
