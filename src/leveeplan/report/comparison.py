@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from leveeplan.analysis.words import money, settings
+from leveeplan.analysis.words import millions, money, settings
 from leveeplan.report import style
 from leveeplan.report.bars import cost_legend, stack
 from leveeplan.report.headline import POLICIES, compared
@@ -54,11 +54,12 @@ def _regrets(axes: Axes, regret: pd.DataFrame) -> None:
             label=POLICIES[policy],
         )
     most_usd = max(regret["regret_usd"].max(), 1e6)
-    axes.set_yscale("symlog", linthresh=10 ** np.ceil(np.log10(most_usd) - 3))
+    linear_usd = 10 ** np.ceil(np.log10(most_usd) - 3)
+    axes.set_yscale("symlog", linthresh=linear_usd)
     axes.set(
         xlim=(0, 100), ylim=(0, 1.5 * most_usd), xlabel="Futures, by rising regret (%)", title="(b) Regret"
     )
-    axes.set_ylabel("Cost above foresight ($M, log scale)")
+    axes.set_ylabel(f"Above foresight ($M, log above {millions(linear_usd)})")
     axes.yaxis.set_major_formatter(style.MILLIONS)
     axes.legend(fontsize=7, loc="best")
 
