@@ -25,6 +25,7 @@ rule all:
         rules.scenarios.input,
         rules.random_networks.input,
         rules.paper.input,
+        rules.plan.input,
 
 
 onsuccess:

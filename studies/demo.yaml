@@ -24,3 +24,11 @@ sweep:
 
 # A taste of the paper's 50: a few paths stand for all, and hard runs stop early.
 random_networks: {count: 2, paths: 4, effort: 0.01}
+
+# The paper's mid case. The corner nearest to it, with 1 m raises, takes several times as long to plan for.
+policies:
+  cases: {discount_rate: 0.05, min_raise_m: 3, cost_usd_per_km_m: 15_000_000, damage_scale: 1}
+
+plan:
+  origins: 3
+  budget_usd: [25_000_000, 200_000_000]

@@ -1,0 +1,1 @@
+"""plan.html, plan.gpkg and their tables."""
