@@ -25,7 +25,11 @@ def atomic(path: PathLike) -> Iterator[Path]:
     folder = Path(tempfile.mkdtemp(prefix=PARTIAL_PREFIX, dir=target.parent))
     try:
         scratch = folder / target.name
-        yield scratch
+        try:
+            yield scratch
+        finally:
+            # GDAL can close a raster that a full disk cut short without a word, or fail without saying why.
+            (folder / f"{target.name}.room").write_bytes(bytes(2**16))
         with scratch.open("rb+") as written:
             os.fsync(written.fileno())  # a full disk may only show here
         scratch.replace(target)
