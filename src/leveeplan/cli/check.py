@@ -23,10 +23,14 @@ def _check(options: argparse.Namespace) -> int:
     from leveeplan.config.load import load_study, study_file
     from leveeplan.report.check import describe, draw
     from leveeplan.sealevel.paths import read_paths
+    from leveeplan.workflow.ownership import Ownership
     from leveeplan.workflow.preflight import count_runs
     from leveeplan.workflow.trial import build_site
 
-    study = load_study(options.study or study_file({}))
+    file = options.study or study_file({})
+    study = load_study(file)
+    if not options.out:
+        Ownership(study.name, file).refuse_another()
     picture = options.out or Path("results", study.name, "check.png")
     if picture.suffix.lower() != ".png":
         raise InputError(f"--out {picture}: name a file that ends in .png.")

@@ -3,12 +3,14 @@
 import errno
 import os
 import re
+import shutil
 import tempfile
 from pathlib import Path
 
 _FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 _FULL_WORDS = re.compile("|".join([*map(os.strerror, _FULL), "disk is full"]))
 PROBE_BYTES = 2**18
+NEARLY_FULL_BYTES = 2**28
 
 
 def full_disk_message() -> str:
@@ -37,3 +39,8 @@ def is_full() -> bool:
     except OSError as error:
         return error.errno in _FULL
     return False
+
+
+def nearly_full() -> bool:
+    """SQLite gives back the space of a failed write, and GDAL then does not say why it failed."""
+    return shutil.disk_usage(Path.cwd()).free < NEARLY_FULL_BYTES

@@ -18,7 +18,7 @@ _LIBRARY = re.compile(r"^[ \t]*(?:import (\w+)|from (\w+)[\w.]* import )", re.MU
 _BEHIND = {"geopandas": ["geopandas", "pyogrio", "pyproj", "shapely"], "yaml": ["pyyaml"], "gurobipy": []}
 # Settings reach a rule as values, and logging decides no result.
 _DECIDES_NOTHING = ("config", "workflow")
-HASH_CONTENT_BELOW_BYTES = 32 * 2**20
+HASH_CONTENT_BELOW_BYTES = 128 * 2**20
 
 
 @cache
@@ -67,10 +67,16 @@ def code(script: str, *data: str) -> str:
 
 
 def contents(files: Iterable[PathLike]) -> str:
-    """A hash of users' files: of their bytes, or of size and date where reading them would slow planning."""
-    marks = []
-    for file in map(Path, files):
-        status = file.stat()
-        small = file.is_file() and status.st_size < HASH_CONTENT_BELOW_BYTES
-        marks.append(sha256(file) if small else f"{status.st_size} {status.st_mtime_ns}")
+    """A hash of users' files: of their bytes, or of sizes and dates where reading them would slow planning.
+
+    A copy can bring its own modification date, but not its own date of last change (ctime).
+    """
+    statuses = [(file, file.stat()) for file in map(Path, files)]
+    small = sum(status.st_size for _, status in statuses) < HASH_CONTENT_BELOW_BYTES
+    marks = [
+        sha256(file)
+        if small and file.is_file()
+        else f"{status.st_size} {status.st_mtime_ns} {status.st_ctime_ns}"
+        for file, status in statuses
+    ]
     return hashlib.sha256(" ".join(marks).encode()).hexdigest()[:16]

@@ -10,7 +10,7 @@ from typing import NoReturn
 
 from leveeplan.errors import InputError
 from leveeplan.files import PathLike
-from leveeplan.workflow.disk import full_disk_message, is_full, says_full
+from leveeplan.workflow.disk import full_disk_message, is_full, nearly_full, says_full
 from leveeplan.workflow.locks import join_run
 
 BAD_INPUT = 2
@@ -80,7 +80,8 @@ def logged(log_file: PathLike) -> Iterator[None]:
         elif isinstance(error, InputError):
             message = str(error)
         else:
-            _leave(note, f"A job failed unexpectedly ({type(error).__name__}: {error}). See {log_file}.")
+            hint = " The disk is nearly full." if nearly_full() else ""
+            _leave(note, f"A job failed ({type(error).__name__}: {error}). See {log_file}.{hint}")
             raise
         if not _leave(note, message):
             _stop(message)
