@@ -45,5 +45,10 @@ class Allowance:
             return WORK_LIMIT
         if self.solver.time_limit_s is not None:
             return None if self.seconds_left() else TIME_LIMIT
+        return WORK_LIMIT if self.share_used(open_gap) >= 1 else None
+
+    def share_used(self, open_gap: float) -> float:
+        if self.solver.time_limit_s is not None:
+            return 1 - self.seconds_left() / self.solver.time_limit_s
         more = MORE_WORK_AT_MOST * min(1.0, self.probability * open_gap / MORE_WORK_FULL_AT)
-        return WORK_LIMIT if self.work >= self.solver.effort * (WORK_FOR_ANY_RUN + more) else None
+        return self.work / (self.solver.effort * (WORK_FOR_ANY_RUN + more))

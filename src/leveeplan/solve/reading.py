@@ -12,6 +12,8 @@ from leveeplan.model.tight import TightProgram
 from leveeplan.site.network import Network
 
 WHOLE_WITHIN = 1e-6
+SMOOTHING_ROUNDS = 4
+OWN_VALUE_PENALTY = 0.6
 
 
 class Reader:
@@ -99,16 +101,23 @@ def _heart_of_doubt(values: Floats, stake_usd: Floats, link_from: Integers, link
             central[column] = stake_usd[column] + 1e-12
             stake[_root(group, column)] += central[column] * min(values[column], 1 - values[column])
     heaviest = stake.argmax()
-    for _ in range(3):
+    for _ in range(SMOOTHING_ROUNDS):
         spread = central.copy()
         for link in range(len(link_to)):
             if inside[link]:
                 spread[link_to[link]] += central[link_from[link]]
         central = spread
-    best = -1
+    dearest_usd = 1e-12
     for column in range(len(values)):
-        if doubtful[column] and _root(group, column) == heaviest:
-            best = column if best < 0 or central[column] > central[best] else best
+        doubtful[column] = doubtful[column] and _root(group, column) == heaviest
+        if doubtful[column]:
+            dearest_usd = max(dearest_usd, stake_usd[column])
+    # A cell worth raising for its own sake is a poor choice: the dry branch would just raise it.
+    best, best_score = -1, -1.0
+    for column in range(len(values)):
+        score = central[column] * (1 - OWN_VALUE_PENALTY * stake_usd[column] / dearest_usd)
+        if doubtful[column] and score > best_score:
+            best, best_score = column, score
     return best
 
 

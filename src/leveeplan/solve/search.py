@@ -16,8 +16,11 @@ from leveeplan.model.parameters import Terms
 from leveeplan.model.tight import TightProgram
 from leveeplan.solve.backend import load
 from leveeplan.solve.limits import Allowance, is_within
+from leveeplan.solve.packing import fitted
 from leveeplan.solve.pool import Pool
 from leveeplan.solve.reading import Reader
+
+DIVE_FROM_SHARE = 0.8  # of the allowance: a run that will not be proven should still end with a good plan
 
 
 @dataclass(order=True)
@@ -42,12 +45,14 @@ class Search:
         self.reader = Reader(program, pool.evaluator.network)
         self.root_values: Floats | None = None
         self.unproven_plans: list[Floats] = []  # the cheapest whole solution that costs more than its bound
+        self._fitted: set[bytes] = set()
         self._root_basis: Any = None
         self._held_basis: Any = None
 
     def run(self, terms: Terms, known_bound_usd: float, gap: float, allowance: Allowance) -> Searched:
         best_usd = self.pool.best(terms).total_usd(terms)
         self._price(terms, best_usd)
+        self._fitted.clear()
         numbers = itertools.count()
         waiting: list[_Node] = []
         closed_usd = best_usd  # the least bound of any node that was set aside
@@ -67,8 +72,7 @@ class Search:
                     self.unproven_plans = [plan]
                 values = None
             if values is not None:
-                for plan in self.reader.rounded_plans(values, terms):
-                    best_usd = min(best_usd, self.pool.offer(plan, terms))
+                best_usd = self._round(values, terms, best_usd, node.bound_usd * (1 + gap))
             if values is None or is_within(gap, best_usd, node.bound_usd):
                 closed_usd, node = min(closed_usd, node.bound_usd), None
                 continue
@@ -79,8 +83,32 @@ class Search:
                 for side in (near, 1 - near)
             )
             heapq.heappush(waiting, far)
+            # Diving finds plans, and the weakest bound first finds proofs.
+            is_late = allowance.share_used(1 - waiting[0].bound_usd / best_usd) > DIVE_FROM_SHARE
+            if not is_late and not is_within(gap, node.bound_usd, waiting[0].bound_usd):
+                heapq.heappush(waiting, node)
+                node = None
         # A linear solve that ran out of time closes its node with the bound it had reached.
         return Searched(closed_usd, allowance.used_up(1.0) if allowance.solver.time_limit_s else None)
+
+    def _round(self, values: Floats, terms: Terms, best_usd: float, enough_usd: float) -> float:
+        """Offer the plans that a relaxation suggests, and return the best cost known."""
+        evaluator = self.pool.evaluator
+        is_schedule = len(evaluator.states) == evaluator.states.periods and evaluator.states.period[0] == 0
+        for plan in self.reader.rounded_plans(values, terms):
+            if best_usd <= enough_usd:
+                break
+            tally = evaluator.tally(plan)
+            if tally.total_usd(terms) >= best_usd:
+                continue
+            if is_schedule and not tally.is_legal(terms):
+                key = tally.quantities.tobytes()
+                if key in self._fitted:
+                    continue
+                self._fitted.add(key)
+                plan = fitted(tally, evaluator, terms)
+            best_usd = min(best_usd, self.pool.offer(plan, terms))
+        return best_usd
 
     def _price(self, terms: Terms, best_usd: float) -> None:
         program, backend = self.program, self.backend
