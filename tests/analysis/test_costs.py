@@ -3,7 +3,7 @@ import pytest
 from invented_costs import costs_of
 
 from leveeplan.analysis.costs import cases_of, distinct_cases, expected_costs, read_made, write_costs
-from leveeplan.analysis.words import gap, money, percent
+from leveeplan.analysis.words import gap, money, percent, proven
 from leveeplan.config.solving import PAPER_CASES, PARAMETERS
 from leveeplan.errors import InputError
 
@@ -58,3 +58,4 @@ def test_numbers_in_words():
     assert [money(usd) for usd in (2379e6, 41_200.4, -0.01)] == ["$2,379.0M", "$41,200", "$0"]
     assert [gap(share) for share in (0, 1e-5, 0.01, 0.01001)] == ["0.00%", "0.01%", "1.00%", "1.01%"]
     assert percent(-1e-16) == "0.0%"
+    assert [proven(share) for share in (1, 104_975 / 104_976)] == ["100.00%", "99.99%"]

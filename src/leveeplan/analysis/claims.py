@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from leveeplan.analysis import takeaways
-from leveeplan.analysis.costs import at_top_budget, cases_of, funded, values_of, where
+from leveeplan.analysis.costs import at_top_budget, cases_of, funded, proven_share, values_of, where
 from leveeplan.analysis.takeaways import Finding, finding
-from leveeplan.analysis.words import money, percent, plural, setting, title
+from leveeplan.analysis.words import money, percent, plural, proven, setting, title
 from leveeplan.bundled import bundled
 from leveeplan.config.load import load_study
 from leveeplan.config.solving import PAPER_CASES, PARAMETERS, Sweep
@@ -128,12 +128,12 @@ class _Judge:
 
     def simulation(self, gap: float) -> Iterator[Claim]:
         expected = self.results.expected
-        rows, proven = funded(expected), expected["proven_runs"].sum() / expected["runs"].sum()
+        rows, share = funded(expected), proven_share(expected)
         yield self.number(
             "EC.2.2", "Cells of interest", "count", CELLS, self.results.cells_of_interest, self.data
         )
-        holds = bool(100 * proven >= PROVEN) if gap <= PROVEN_WITHIN else None
-        found = Finding(f"{proven:.2%} within {100 * gap:g}%", holds)
+        holds = bool(100 * share >= PROVEN) if gap <= PROVEN_WITHIN else None
+        found = Finding(f"{proven(share)} within {100 * gap:g}%", holds)
         yield self.conclusion("4.1", "At least as many runs are proven within 1%", found, f"{PROVEN}%")
         yield self.number("4.2", "Best saving", "percent", BEST_SAVING, _saving(rows, "max"), self.sweep)
         yield self.number("4.2", "Mean saving", "percent", MEAN_SAVING, _saving(rows, "mean"), self.sweep)

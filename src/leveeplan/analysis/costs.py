@@ -50,6 +50,10 @@ def expected_costs(runs: pd.DataFrame) -> pd.DataFrame:
     return with_savings(sums.reset_index())
 
 
+def proven_share(costs: pd.DataFrame) -> float:
+    return float(costs["proven_runs"].sum() / costs["runs"].sum())
+
+
 def write_costs(costs: pd.DataFrame, label: str, file: PathLike, note: str = FORESIGHT) -> None:
     write_csv(costs.assign(note=note, data=label), file)
 

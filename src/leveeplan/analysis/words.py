@@ -37,6 +37,11 @@ def gap(fraction: float) -> str:
     return f"{max(0, math.ceil(round(1e4 * fraction, 3))) / 100:.2f}%"
 
 
+def proven(fraction: float) -> str:
+    """Rounded down, so that 100% means all."""
+    return f"{math.floor(round(1e4 * fraction, 3)) / 100:.2f}%"
+
+
 def setting(name: str, value: float) -> str:
     """A value of one of a run's five parameters, with its unit."""
     return {

@@ -19,6 +19,7 @@ from leveeplan.report.style import INK, drawing
 
 DOWN, ACROSS = ECONOMICS[:2], ECONOMICS[2:]
 MOST_VALUES = 5  # of one parameter
+WIDEST_BAR_IN = 0.8
 WIDTH_IN, LEFT_IN, RIGHT_IN, BOTTOM_IN, TOP_IN, GAP_IN = 10.2, 0.6, 0.65, 0.8, 0.85, 0.09
 
 
@@ -54,7 +55,7 @@ def draw_grid(all_costs: pd.DataFrame, heading: str, file: Path, *notes: str) ->
     (row, downs), (column, acrosses) = _positions(costs, DOWN), _positions(costs, ACROSS)
     budgets = values_of(costs, "budget_usd")
     step_x = max((WIDTH_IN - LEFT_IN - RIGHT_IN) / len(acrosses), 0.95)
-    step_y = float(np.clip(4.9 / len(downs), 0.54, 1.8))
+    step_y = float(np.clip(4.9 / len(downs), 0.54, 1.3))
     size = (LEFT_IN + RIGHT_IN + step_x * len(acrosses), BOTTOM_IN + TOP_IN + step_y * len(downs))
     lefts, floors = (
         LEFT_IN + step_x * np.arange(len(acrosses)),
@@ -68,7 +69,7 @@ def draw_grid(all_costs: pd.DataFrame, heading: str, file: Path, *notes: str) ->
         axes = figure.add_axes((0, 0, 1, 1), xlim=(0, size[0]), ylim=(0, size[1]))
         axes.set_axis_off()
         x = lefts[column] + slot * (np.searchsorted(budgets, costs["budget_usd"]) + 0.5)
-        stack(axes, costs, x, 0.82 * slot, floors[row], high / most_usd[row])
+        stack(axes, costs, x, min(0.82 * slot, WIDEST_BAR_IN), floors[row], high / most_usd[row])
         for floor, usd, words in zip(floors, most_usd, downs, strict=True):
             ticks_usd = np.array([tick for tick in MaxNLocator(3).tick_values(0, usd) if 0 <= tick <= usd])
             _scale(axes, ticks_usd, floor + high * ticks_usd / usd, lefts, wide)

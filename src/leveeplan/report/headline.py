@@ -4,8 +4,8 @@ import textwrap
 
 import pandas as pd
 
-from leveeplan.analysis.costs import funded
-from leveeplan.analysis.words import gap, money, percent, plural, setting
+from leveeplan.analysis.costs import funded, proven_share
+from leveeplan.analysis.words import gap, money, percent, plural, proven, setting
 from leveeplan.config.solving import PARAMETERS
 
 POLICIES = {
@@ -58,6 +58,6 @@ def headline(name: str, label: str, policies: pd.DataFrame, expected: pd.DataFra
         lines.append(f"  {words:39}{money(row['total_usd']):>11}  saves {saving}, {proof}")
     lines.append(f"  {'Doing nothing':39}{money(nothing_usd):>11}")
     mean, best = map(percent, funded(expected)["saving"].agg(["mean", "max"]))
-    solved = f"{plural(runs, 'run')}, {expected['proven_runs'].sum() / runs:.2%} proven"
+    solved = f"{plural(runs, 'run')}, {proven(proven_share(expected))} proven"
     lines.append(f"Over the sweep, foresight saves {mean} on average and {best} at best ({solved}).")
     return "\n".join([*lines, ""])

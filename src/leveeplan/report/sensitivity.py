@@ -52,6 +52,7 @@ def draw_levee_effects(expected: pd.DataFrame, label: str, folder: Path) -> None
                         lw=0,
                     )
             axes.set(title=f"({chr(ord('a') + at)}) Minimum raise {m:g} m", xlabel=BUDGET_AXIS)
+            axes.set_xlim(0, 1.05 * rows["budget_usd"].max() or 1e6)
             axes.xaxis.set_major_formatter(style.MILLIONS)
         for axes in panels.flat[len(heights) :]:
             axes.remove()

@@ -19,10 +19,22 @@ from leveeplan.analysis.costs import (
     at_top_budget,
     distinct_cases,
     funded,
+    proven_share,
     read_made,
     where,
 )
-from leveeplan.analysis.words import NAMES, gap, money, percent, plural, random_note, setting, settings, title
+from leveeplan.analysis.words import (
+    NAMES,
+    gap,
+    money,
+    percent,
+    plural,
+    proven,
+    random_note,
+    setting,
+    settings,
+    title,
+)
 from leveeplan.files import PathLike, atomic, read_json
 from leveeplan.report.exhibits import caption, numbered
 from leveeplan.report.headline import compared, in_words
@@ -84,7 +96,7 @@ def _summary(costs: pd.DataFrame) -> dict[str, Any]:
     rows = funded(costs)
     return {
         "runs": f"{costs['runs'].sum():,}",
-        "proven": f"{costs['proven_runs'].sum() / costs['runs'].sum():.2%}",
+        "proven": proven(proven_share(costs)),
         "largest_gap": gap(costs["gap"].max()),
         "mean_gap": gap(rows["gap"].mean()),
         "best": percent(rows["saving"].max()),

@@ -44,15 +44,13 @@
     rows(data, ..options)
   })
 }
-#let grids(first, last) = for number in range(first, last + 1) {
-  let name = "figure_ec_" + str(number)
-  page(flipped: true, margin: (x: 0.5in, top: 0.45in, bottom: 0.6in), context {
-    let picture(..size) = image("/figures/" + name + ".pdf", alt: it.captions.at(name).at(1), ..size)
-    let tall = measure(picture(width: 10in)).height > 6.7in
-    align(center, if tall { picture(height: 6.7in) } else { picture(width: 10in) })
-    caption(name)
-  })
-}
+#let grids(first, last) = page(flipped: true, margin: (x: 0.5in, top: 0.45in, bottom: 0.6in), context {
+  for number in range(first, last + 1) {
+    let name = "figure_ec_" + str(number)
+    let tall = measure(image("/figures/" + name + ".pdf", width: 10in)).height > 6.7in
+    plot(name, height: if tall { 6.7in } else { auto })
+  }
+})
 
 #align(center)[
   #text(18pt)[Levees against sea level rise: #it.name]
@@ -173,8 +171,8 @@ The parameters of Table 2 are #scenarios.case.
 #if random == none [
   This study asks for none (`random_networks.count`), so Figures EC.11 to EC.15 and Table EC.7 are left out.
 ] else [
-  Random coasts take their heights and values from this site, and go through the same sweep with two smaller
-  budgets added. #random.note: foresight saves #random.mean on average and #random.best at best, where doing
+  Random coasts take their heights and values from this site, and go through the same sweep with the paper's
+  extra budgets where raises are cheap. #random.note: foresight saves #random.mean on average and #random.best at best, where doing
   nothing costs #random.nothing. Figures EC.11 to EC.15 show every combination.
 ]
 
