@@ -98,6 +98,13 @@ def test_peak_spending_is_on_the_budgets_own_basis(basis, peak_usd):
     assert found.peak_usd == pytest.approx(peak_usd)
 
 
+def test_a_later_project_is_costed_as_paid_and_discounted(scenarios):
+    site, case = tiny.network([1.6], f=50, g=1000), tiny.run(d=0.05, c=4)
+    (late,) = projects_of(site, solver_of(site).solve([case])[case]["adaptive"], 4, scenarios)
+    assert (late.cost_usd.sum(), late.discounted_cost_usd) == pytest.approx((4, 4 / 1.05**10))
+    assert late.damage_if_left_out_usd == pytest.approx(20 / 1.05**20)
+
+
 @pytest.mark.parametrize("surge", ["lasting", "redrawn"])
 def test_the_cells_damages_sum_to_the_evaluators(surge):
     rng = np.random.default_rng(3)

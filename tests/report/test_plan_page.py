@@ -84,16 +84,16 @@ def opened(browser, file, **device):
     assert troubles == []
 
 
-def place_of(page, cell):
-    """Where a cell is on the map with the plan, by the axes that Plotly drew."""
+def place_of(page, cell, side="with"):
+    """Where a cell is on the map with or without the plan, by the axes that Plotly drew."""
     return page.evaluate(
-        """(name) => {
-            const {xaxis, yaxis, width, height} = document.querySelector("#map-with .plot").layout;
+        """([name, side]) => {
+            const {xaxis, yaxis, width, height} = document.querySelector(`#map-${side} .plot`).layout;
             const [x, y] = cells.centre[cells.name.indexOf(name)];
             const share = (at, {range}) => (at - range[0]) / (range[1] - range[0]);
             return {x: share(x, xaxis) * width, y: (1 - share(y, yaxis)) * height};
         }""",
-        cell,
+        [cell, side],
     )
 
 
@@ -162,6 +162,16 @@ def test_the_page_shows_the_results_and_its_controls_work(browser, out):
                     assert depth_m == pytest.approx(wet[f"depth_{column}_plan_m"].get(cell, 0), abs=0.0051)
                 built = raises.query("cell == @cell and scenario in ('all', @scenario)")
                 assert shown["Building"].count("+") == len(built)
+
+        page.click("#map-with [aria-label='Zoom in']")
+        before, frame = place_of(page, cell), page.locator("#map-with .plot").bounding_box()
+        page.mouse.move(frame["x"] + 200, frame["y"] + 200)
+        page.mouse.down()
+        page.mouse.move(frame["x"] + 240, frame["y"] + 200, steps=2)
+        page.mouse.up()
+        page.wait_for_function("() => withPlan.view.centre[0] < data.size_m[0] / 2")
+        assert place_of(page, cell) == pytest.approx(before | {"x": before["x"] + 40}, abs=1)
+        assert place_of(page, cell, "without") == pytest.approx(place_of(page, cell), abs=1)
 
         page.select_option("#budget", label="No limit")
         drawn = page.evaluate("document.getElementById('chart-spending').data[0].y")
