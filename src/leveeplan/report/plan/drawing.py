@@ -11,6 +11,7 @@ from shapely.geometry.base import BaseGeometry
 from leveeplan.analysis.plan.findings import Budgeted, Findings
 from leveeplan.analysis.plan.risk import Flood
 from leveeplan.analysis.words import millions, money
+from leveeplan.files import PathLike
 
 MARGIN_CELLS = 2.5  # around the cells at risk, in the opening view
 COAST_DETAIL_CELLS = 1 / 40
@@ -50,19 +51,22 @@ def _budget(found: Findings, budgeted: Budgeted) -> dict[str, Any]:
     }
 
 
-def drawing(
-    found: Findings, cells: gpd.GeoDataFrame, land: gpd.GeoSeries, region: gpd.GeoSeries
-) -> dict[str, Any]:
-    """`cells` is the layer of that name."""
+def drawing(found: Findings, cells: gpd.GeoDataFrame, shapes_file: PathLike) -> dict[str, Any]:
+    """`cells` is the plan's layer of that name, and `shapes_file` the network's cells.gpkg."""
+    grid, land, region = (
+        gpd.read_file(shapes_file, layer=name).geometry for name in ("cells", "land", "region")
+    )
     ours = cells[cells["role"] == "interest"]
     focus = (ours if len(ours) else region).total_bounds
     width_m = math.sqrt(found.cell_area_m2 / (math.sqrt(3) / 2))
     corner = focus[:2] - MARGIN_CELLS * width_m
     outline = shapely.union_all(shapely.simplify(land.to_numpy(), COAST_DETAIL_CELLS * width_m))
+    known = shapely.box(*grid.total_bounds).buffer(-width_m).union(outline.envelope).envelope
     numbers = ["flood_chance_without_plan", "raise_now_m", "raise_chance", "raise_chance_all_origins"]
     return {
         "size_m": (focus[2:] + MARGIN_CELLS * width_m - corner).tolist(),
         "cell_width_m": width_m,
+        "known": _rings(known, corner),
         "land": _rings(outline, corner),
         "region": _rings(region.union_all().simplify(COAST_DETAIL_CELLS * width_m), corner),
         "cells": {

@@ -3,8 +3,6 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-import geopandas as gpd
-
 from leveeplan.analysis.plan.findings import Findings
 from leveeplan.files import PathLike, read_json, write_text
 from leveeplan.report.plan.drawing import drawing
@@ -29,10 +27,6 @@ def write_plan(
     for key, table in made.items():
         write_csv(table.drop(columns="geometry", errors="ignore"), files[key])
     write_layers({key: table for key, table in made.items() if "geometry" in table}, files["layers"])
-    land, region = (
-        gpd.read_file(Path(network_folder, "cells.gpkg"), layer=layer).geometry
-        for layer in ("land", "region")
-    )
     reports = {"site": read_json(Path(network_folder, "report.json")), "sea": read_json(sea_report)}
-    drawn = drawing(found, made["cells"], land, region)
+    drawn = drawing(found, made["cells"], Path(network_folder, "cells.gpkg"))
     write_text(files["page"], render(found, made, drawn, name=name, label=label, surge=surge, **reports))
