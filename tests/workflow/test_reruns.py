@@ -13,7 +13,7 @@ from pathlib import Path
 import pyarrow.parquet as pq
 import pytest
 from running import ROOT, leveeplan, snakemake
-from tiny import PATHS, SWEEP, newly_solved, outcome, write_tiny
+from tiny_study import PATHS, SWEEP, newly_solved, outcome, write_tiny
 
 from leveeplan.config.solving import Sweep
 from leveeplan.errors import InputError
