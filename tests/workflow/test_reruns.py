@@ -20,6 +20,7 @@ from leveeplan.errors import InputError
 from leveeplan.sealevel.paths import read_paths
 from leveeplan.solve.results import FORMAT
 from leveeplan.solve.sweep import combinations, gather
+from leveeplan.workflow.locks import RUN_VARIABLE, STUDIES, Lock
 
 SOLVING = {"announce_sweep", "solve_batch", "gather_runs", "solve_policies", "policy_tables"}
 # Stops the second batch to start halfway through its file, for as long as a test wants.
@@ -197,6 +198,16 @@ def test_bad_input_is_the_last_word_and_leaves_no_old_result(bench):
     for name in ("runs.parquet", "policies.csv"):  # the second was not even asked for
         assert not (bench.out / name).exists() and (bench.out / "outdated" / name).exists()
     assert bench.planned() == {"parcels", "build_network", *SOLVING}
+
+
+def test_a_clusters_job_refuses_a_study_that_was_edited_during_the_run(bench, monkeypatch):
+    lock, before = Lock(bench.folder / STUDIES / "coast", "run"), dates(bench.out)
+    monkeypatch.setitem(bench.env, RUN_VARIABLE, str(lock.path))
+    monkeypatch.setitem(bench.env, "LEVEEPLAN_SETTINGS", "those of the run's start")
+    done = bench.run("sweep", "--forceall", "--mode", "remote", check=False)
+    lock.release()
+    assert done.returncode != 0 and "study.yaml was edited during the run" in last_line(done)
+    assert dates(bench.out) == before
 
 
 def test_gathering_refuses_missing_doubled_stray_and_unreadable_runs(bench):

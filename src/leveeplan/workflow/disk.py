@@ -41,6 +41,7 @@ def is_full() -> bool:
     return False
 
 
-def nearly_full() -> bool:
-    """SQLite gives back the space of a failed write, and GDAL then does not say why it failed."""
-    return shutil.disk_usage(Path.cwd()).free < NEARLY_FULL_BYTES
+def ran_out_of_room(error: Exception) -> bool:
+    # A GeoPackage gives back the space of a failed write, and GDAL does not say why it failed.
+    unexplained = type(error).__module__.startswith("pyogrio")
+    return says_full(error) or is_full() or (unexplained and shutil.disk_usage(".").free < NEARLY_FULL_BYTES)

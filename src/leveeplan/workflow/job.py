@@ -10,7 +10,7 @@ from typing import NoReturn
 
 from leveeplan.errors import InputError
 from leveeplan.files import PathLike
-from leveeplan.workflow.disk import full_disk_message, is_full, nearly_full, says_full
+from leveeplan.workflow.disk import full_disk_message, ran_out_of_room, says_full
 from leveeplan.workflow.locks import join_run
 
 BAD_INPUT = 2
@@ -75,13 +75,12 @@ def logged(log_file: PathLike) -> Iterator[None]:
         sys.exit(INTERRUPTED)
     except Exception as error:
         log.error("%s", error, exc_info=not isinstance(error, InputError))
-        if says_full(error) or is_full():
+        if ran_out_of_room(error):
             message = full_disk_message()
         elif isinstance(error, InputError):
             message = str(error)
         else:
-            hint = " The disk is nearly full." if nearly_full() else ""
-            _leave(note, f"A job failed ({type(error).__name__}: {error}). See {log_file}.{hint}")
+            _leave(note, f"A job failed ({type(error).__name__}: {error}). See {log_file}.")
             raise
         if not _leave(note, message):
             _stop(message)
