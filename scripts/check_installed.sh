@@ -44,7 +44,7 @@ install)
     fi
     ;;
 study)
-    PYTHONPATH="$repository/tests" "$git/bin/python" -c "import tiny; tiny.write_tiny('my coast')"
+    PYTHONPATH="$repository/tests" "$git/bin/python" -c "from tiny_study import write_tiny; write_tiny('my coast')"
     mkdir "study folder" && cd "study folder"
     check_run "$git" coast "../my coast/study.yaml"
     ;;

@@ -87,7 +87,7 @@ daemons+=($!)
 daemons+=($!)
 await 60 node_is_idle
 
-tiny() { PYTHONPATH="$repository/tests${PYTHONPATH:+:$PYTHONPATH}" python -c "import sys, tiny; $1" "${@:2}"; }
+tiny() { PYTHONPATH="$repository/tests${PYTHONPATH:+:$PYTHONPATH}" python -c "import sys, tiny_study as tiny; $1" "${@:2}"; }
 tiny "[tiny.write_tiny(folder) for folder in sys.argv[1:]]" "$work/local" "$work/on slurm"
 study=(python -m leveeplan run study.yaml sweep policies)
 slurm=(--workflow-profile slurm --default-resources slurm_partition=check --slurm-no-account
