@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import geopandas as gpd
 import numpy as np
+import problems
 import pytest
 import shapely
-import tiny
 
 from leveeplan.analysis.plan.money import chance_of_building_later, enough, spending, worth
 from leveeplan.analysis.plan.origins import Placement, origin_of
@@ -22,20 +22,20 @@ from leveeplan.solve.policies import PolicySolver, write_policies
 
 # A levee costs 4. Cells 0 and 1 guard the rich cell 2, which floods at once. Cell 3 floods only in the wild
 # future's second period. Cell 4 always floods and is not worth a levee; cell 5 is no more, but seldom floods.
-TOWN = tiny.network(
+TOWN = problems.network(
     [1, 1, 0, 1.6, 0.5, 1.9],
     edges=[(0, 1), (0, 2), (1, 2)],
     shore=[0, 1, 3, 4, 5],
     f=[0, 0, 100, 50, 0.5, 1],
     g=1000,
 )
-SEA = tiny.sea([[0, 0], [0, 0]], [[1.5, 1.5], [1.55, 2]], [0.95, 0.05])
+SEA = problems.sea([[0, 0], [0, 0]], [[1.5, 1.5], [1.55, 2]], [0.95, 0.05])
 GUARDED = replace(TOWN, levee_length_m=np.array([1000, 1000, 9000, 1000, 1000, 1000.0]))
-CASE = tiny.run(c=4, budget=8)
+CASE = problems.run(c=4, budget=8)
 
 
-def solver_of(site=GUARDED, paths=SEA, surge="lasting", accounting=tiny.ONCE):
-    return PolicySolver(site, futures_of(paths, surge), accounting, tiny.EXACT)
+def solver_of(site=GUARDED, paths=SEA, surge="lasting", accounting=problems.ONCE):
+    return PolicySolver(site, futures_of(paths, surge), accounting, problems.EXACT)
 
 
 @pytest.fixture(scope="module")
@@ -93,13 +93,13 @@ def test_enough_is_the_least_budget_that_does_as_well_as_no_limit(solved):
 
 @pytest.mark.parametrize(("basis", "peak_usd"), [("nominal", 4), ("discounted", 4 / 1.05**10)])
 def test_peak_spending_is_on_the_budgets_own_basis(basis, peak_usd):
-    solver = solver_of(tiny.network([1.6], f=50, g=1000), accounting=Accounting(budget_basis=basis))
-    found = enough(solver.solve([tiny.run(d=0.05, c=4)]), 0, basis == "discounted")
+    solver = solver_of(problems.network([1.6], f=50, g=1000), accounting=Accounting(budget_basis=basis))
+    found = enough(solver.solve([problems.run(d=0.05, c=4)]), 0, basis == "discounted")
     assert found.peak_usd == pytest.approx(peak_usd)
 
 
 def test_a_later_project_is_costed_as_paid_and_discounted(scenarios):
-    site, case = tiny.network([1.6], f=50, g=1000), tiny.run(d=0.05, c=4)
+    site, case = problems.network([1.6], f=50, g=1000), problems.run(d=0.05, c=4)
     (late,) = projects_of(site, solver_of(site).solve([case])[case]["adaptive"], 4, scenarios)
     assert (late.cost_usd.sum(), late.discounted_cost_usd) == pytest.approx((4, 4 / 1.05**10))
     assert late.damage_if_left_out_usd == pytest.approx(20 / 1.05**20)
@@ -108,9 +108,9 @@ def test_a_later_project_is_costed_as_paid_and_discounted(scenarios):
 @pytest.mark.parametrize("surge", ["lasting", "redrawn"])
 def test_the_cells_damages_sum_to_the_evaluators(surge):
     rng = np.random.default_rng(3)
-    site, tide_m = tiny.random_network(rng, 3, 3), np.repeat([[0, 0.5], [0.5, 1.5]], 2, axis=0)
-    paths = tiny.sea(tide_m, tide_m + np.array([[0.5], [1], [0.5], [1]]))
-    case = tiny.run(d=0.03, c=3, scale=1.25, budget=3)
+    site, tide_m = problems.random_network(rng, 3, 3), np.repeat([[0, 0.5], [0.5, 1.5]], 2, axis=0)
+    paths = problems.sea(tide_m, tide_m + np.array([[0.5], [1], [0.5], [1]]))
+    case = problems.run(d=0.03, c=3, scale=1.25, budget=3)
     for policy in solver_of(site, paths, surge).solve([case])[case].values():
         costs = policy.outcome.costs
         assert risk(site, policy).damage_usd.sum() == pytest.approx(costs.surge_usd + costs.inundation_usd)

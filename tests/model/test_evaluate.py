@@ -1,6 +1,6 @@
 import numpy as np
+import problems
 import pytest
-import tiny
 
 from leveeplan.config.solving import Accounting
 from leveeplan.model.evaluate import Evaluator
@@ -10,7 +10,7 @@ from leveeplan.model.parameters import terms_of
 from leveeplan.model.states import one_path
 
 # sea - c0 (1.0 m) - c1 (2.0 m) - c2 (0.5 m), and the neighbour's c3 (0.0 m) on the shore beside c0
-STREET = tiny.network(
+STREET = problems.network(
     [1.0, 2.0, 0.5, 0.0],
     [(0, 1), (1, 2), (3, 0)],
     shore=(0, 3),
@@ -39,9 +39,9 @@ def test_a_cell_level_with_the_water_is_dry():
 
 
 def test_costs_worked_by_hand():
-    paths = tiny.sea([1.5, 1.5], [2.5, 3.0])
+    paths = problems.sea([1.5, 1.5], [2.5, 3.0])
     # First period: nothing built. Second: c0 up by 1 m, clear of the tide and 1 m under the surge.
-    costs, legal = cost([[0, 0, 0, 0], [1, 0, 0, 0]], paths, tiny.run(0.05, c=7, scale=2), Accounting())
+    costs, legal = cost([[0, 0, 0, 0], [1, 0, 0, 0]], paths, problems.run(0.05, c=7, scale=2), Accounting())
     growth = 1.05**10
     assert legal
     assert costs.build_usd == pytest.approx(7 / growth)
@@ -64,26 +64,28 @@ def test_costs_worked_by_hand():
 def test_what_is_legal(heights_m, basis, legal):
     plan = [[height_m, 0, 0, 0] for height_m in heights_m]
     assert (
-        cost(plan, tiny.sea([0, 0], [0, 0]), tiny.run(0.05, budget=1), Accounting(budget_basis=basis))[1]
+        cost(
+            plan, problems.sea([0, 0], [0, 0]), problems.run(0.05, budget=1), Accounting(budget_basis=basis)
+        )[1]
         == legal
     )
 
 
 def test_a_neighbours_land_cannot_be_raised():
     with pytest.raises(ValueError, match="cells of interest"):
-        cost([[0, 0, 0, 1]], tiny.sea([0], [0]), tiny.run(), Accounting())
+        cost([[0, 0, 0, 1]], problems.sea([0], [0]), problems.run(), Accounting())
 
 
 @pytest.mark.parametrize("seed", range(20))
 def test_flooding_and_reduced_layers_agree_with_graph_search(seed):
     rng = np.random.default_rng(seed)
-    site = tiny.random_network(rng, 7, 6)
+    site = problems.random_network(rng, 7, 6)
     layers = Layers(site)
     for level_m in (1.0, 1.5, 2.5):
         layer = layers.at(level_m)
         for _ in range(8):
             raised_m = 9.0 * (rng.random(len(site)) < 0.25) * site.of_interest
-            expected = tiny.flooded(site, raised_m, level_m)
+            expected = problems.flooded(site, raised_m, level_m)
             assert set(np.flatnonzero(wet_cells(site, level_m, raised_m))) == expected
             wet = {SEA}
             for _ in layer.feeders:
@@ -95,5 +97,5 @@ def test_flooding_and_reduced_layers_agree_with_graph_search(seed):
 
 def test_routes_count_the_levees_that_shield_a_cell():
     # c3 is fed from three shore cells; c4 lies behind c3 alone.
-    site = tiny.network([0] * 5, [(0, 3), (1, 3), (2, 3), (3, 4)], shore=(0, 1, 2), f=1)
+    site = problems.network([0] * 5, [(0, 3), (1, 3), (2, 3), (3, 4)], shore=(0, 1, 2), f=1)
     assert Layers(site).at(1.0).routes == {3: 3, 4: 1}

@@ -41,7 +41,7 @@ class Program:
     def plan(self, values: Floats) -> Floats:
         """The heights of a whole solution, cleared of the solver's rounding."""
         values = np.where(self.binary, values.round(), np.where(values < 1e-9, 0.0, values))
-        return self.raised_m(values).round(11)
+        return self.raised_m(values).round(10)
 
     def limits(self, terms: Terms) -> tuple[Integers, Floats]:
         """The rows that depend on the budget, and their upper bounds."""

@@ -39,7 +39,7 @@ class Bounds:
         distinct = {their_prices[at].tobytes(): at for at in best_first[::-1]}
         near = np.array(sorted(distinct.values(), key=lambda at: -lent_usd[at])[:NEAREST_RUNS])
         a, b = (near[side] for side in np.triu_indices(len(near)))
-        # Try the blend that matches our price of building, and the one that matches our price of surge damage.
+        # Try the blends that match our price of building and our price of surge damage.
         matched = [BUILD * len(useful_km_m), SURGE * len(useful_km_m)]
         apart = (their_prices[a] - their_prices[b])[:, matched].T
         wanted = (prices - their_prices[b])[:, matched].T

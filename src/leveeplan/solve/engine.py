@@ -108,7 +108,7 @@ class Engine:
         )
 
     def _solve_tight(self, runs: dict[Parameters, Terms], m: float) -> None:
-        """Where `m` clears every cell, a taller minimum raise is just a dearer one, and shares its program."""
+        """Where `m` clears every cell, a taller minimum raise is just a dearer one, on the same program."""
         clock, gap, pool = time.perf_counter(), self.solver.gap, self.pool
         alike = {run: terms.with_min_raise(m) for run, terms in runs.items()}
         program, search = tight_program(self.layers, self.states, list(alike.values())), None
@@ -128,7 +128,7 @@ class Engine:
             (pool.best(alike[run]), run.min_raise_m) for run in runs if run.min_raise_m > m
         )
         for plan, taller_m in taller:
-            pool.add(pool.evaluator.tally(taller_m * (plan.raised_m > 0)))
+            pool.add(pool.evaluator.tally(np.where(plan.raised_m > 0, taller_m, 0.0)))
 
     def _solve_printed(self, runs: dict[Parameters, Terms], m: float) -> None:
         """Each run alone, as the paper did, by the solver's own branch and cut."""
