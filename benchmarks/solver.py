@@ -101,7 +101,7 @@ def printed(
         f"printed model in {solver.name}, {len(sample)} of those runs, up to {solver.time_limit_s:g} s each:\n"
         f"  {theirs['seconds'].mean():.2f} s a run; {stopped} stopped unproven; "
         f"{clash.sum()} disagree with the sweep\n"
-        f"  the sweep is {'at least ' * bool(stopped)}{ratio:,.0f} times faster a run",
+        f"  the sweep is {'at least ' * bool(stopped)}{ratio:,.0f} times faster",
         flush=True,
     )
 

@@ -76,6 +76,7 @@ class Engine:
         self.pool = Pool(Evaluator(layers.network, states))
         self.bounds = Bounds(states.periods)
         self.efforts: dict[Parameters, Effort] = {}
+        self._runs_on_path = np.inf
 
     def terms(self, parameters: Parameters) -> Terms:
         return terms_of(parameters, self.accounting, self.states)
@@ -88,8 +89,10 @@ class Engine:
             self.efforts[parameters] = effort
             self.bounds.add(self.terms(parameters), effort.bound_usd)
 
-    def solve(self, runs: Sequence[Parameters]) -> dict[Parameters, Outcome]:
+    def solve(self, runs: Sequence[Parameters], patient: bool = True) -> dict[Parameters, Outcome]:
+        """`patient` gives each run more effort the fewer there are."""
         terms = {parameters: self.terms(parameters) for parameters in sorted(set(runs))}
+        self._runs_on_path = len(terms) if patient else np.inf
         new = {run: terms[run] for run in terms if run not in self.efforts}
         raises_m = sorted({run.min_raise_m for run in new})
         clearing_m = [m for m in raises_m if m >= self._deepest_m() and self.solver.formulation == "tight"]
@@ -121,7 +124,8 @@ class Engine:
                 found = Searched(self.bounds.lend(terms, useful_km_m[run], best_usd / (1 + gap)), None)
             if not is_within(gap, best_usd, found.bound_usd):
                 search = search or Search(program, self.solver.name, pool)
-                found = search.run(terms, found.bound_usd, gap, Allowance(self.solver, self.probability))
+                allowance = Allowance(self.solver, self.probability, self._runs_on_path)
+                found = search.run(terms, found.bound_usd, gap, allowance)
                 self.bounds.add(terms, found.bound_usd)
             self.efforts[run] = Effort(*found, -clock + (clock := time.perf_counter()))
         taller = dict.fromkeys(

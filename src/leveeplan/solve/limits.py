@@ -11,8 +11,9 @@ OPTIMAL, WORK_LIMIT, TIME_LIMIT, UNPROVEN = "optimal", "work_limit", "time_limit
 
 PRECISION = 1e-7  # the relative gap that floating point leaves on an exact answer
 WORK_PER_SOLVE, ROWS_PER_WORK = 10, 200  # the fixed cost of a linear solve, in simplex iterations
-WORK_FOR_ANY_RUN = 20_000
-MORE_WORK_AT_MOST = 80_000
+WORK_FOR_ANY_RUN = 10_000
+WORK_FOR_A_PATH = 200_000  # shared by its runs, which gives more to each when few are asked for
+MORE_WORK_AT_MOST = 60_000
 MORE_WORK_FULL_AT = 1e-4  # probability x relative gap
 
 
@@ -27,6 +28,7 @@ class Allowance:
 
     solver: Solver
     probability: float = 1.0
+    runs_on_path: float = np.inf
     root_only: bool = False
     work: float = 0.0
     started: float = field(default_factory=time.monotonic)
@@ -51,4 +53,6 @@ class Allowance:
         if self.solver.time_limit_s is not None:
             return 1 - self.seconds_left() / self.solver.time_limit_s
         more = MORE_WORK_AT_MOST * min(1.0, self.probability * open_gap / MORE_WORK_FULL_AT)
-        return self.work / (self.solver.effort * (WORK_FOR_ANY_RUN + more))
+        return (
+            self.work / self.solver.effort / (WORK_FOR_ANY_RUN + WORK_FOR_A_PATH / self.runs_on_path + more)
+        )

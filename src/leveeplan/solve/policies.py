@@ -83,7 +83,7 @@ class PolicySolver:
         ]
         fixed = FixedSearch(layers, self.pools["fixed"], tight)
         adaptive = AdaptiveSearch(layers, self.pools["adaptive"], tight, [self._terms(case) for case in new])
-        by_future = [engine.solve(new) for engine in engines]
+        by_future = [engine.solve(new, patient=False) for engine in engines]
         efforts = {
             case: self._search(case, self._foresight([found[case] for found in by_future]), fixed, adaptive)
             for case in new
