@@ -53,22 +53,21 @@ def _budget(found: Findings, budgeted: Budgeted) -> dict[str, Any]:
 
 def drawing(found: Findings, cells: gpd.GeoDataFrame, shapes_file: PathLike) -> dict[str, Any]:
     """`cells` is the plan's layer of that name, and `shapes_file` the network's cells.gpkg."""
-    grid, land, region = (
-        gpd.read_file(shapes_file, layer=name).geometry for name in ("cells", "land", "region")
-    )
+    land, region = (gpd.read_file(shapes_file, layer=name).geometry for name in ("land", "region"))
     ours = cells[cells["role"] == "interest"]
     focus = (ours if len(ours) else region).total_bounds
     width_m = math.sqrt(found.cell_area_m2 / (math.sqrt(3) / 2))
     corner = focus[:2] - MARGIN_CELLS * width_m
-    outline = shapely.union_all(shapely.simplify(land.to_numpy(), COAST_DETAIL_CELLS * width_m))
-    known = shapely.box(*grid.total_bounds).buffer(-width_m).union(outline.envelope).envelope
+    coast, border = (
+        part.simplify(COAST_DETAIL_CELLS * width_m).make_valid().union_all() for part in (land, region)
+    )
     numbers = ["flood_chance_without_plan", "raise_now_m", "raise_chance", "raise_chance_all_origins"]
     return {
         "size_m": (focus[2:] + MARGIN_CELLS * width_m - corner).tolist(),
         "cell_width_m": width_m,
-        "known": _rings(known, corner),
-        "land": _rings(outline, corner),
-        "region": _rings(region.union_all().simplify(COAST_DETAIL_CELLS * width_m), corner),
+        "land": _rings(coast, corner),
+        "region": _rings(border, corner),
+        "region_land": _rings(border.intersection(coast), corner),
         "cells": {
             "name": cells["cell"].tolist(),
             "role": cells["role"].tolist(),

@@ -44,9 +44,8 @@ function badge({ number, cells: members }) {
 }
 
 const GROUND = [
-  shapes(data.known, "#e4eef4", CLEAR, 0), // past the data, nothing says that there is sea
   shapes(data.land, "#e7e5de", "#b9c4c9", 0.6),
-  shapes(data.region, "#f9f7f0", CLEAR, 0),
+  shapes(data.region_land, "#f9f7f0", CLEAR, 0),
 ];
 const OUTLINE = shapes(data.region, null, "rgba(23,36,46,0.45)", 0.9);
 
