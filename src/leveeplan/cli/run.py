@@ -4,6 +4,7 @@ import argparse
 import json
 import os
 import re
+import sys
 from pathlib import Path
 
 from leveeplan.bundled import bundled
@@ -58,6 +59,9 @@ def _run(options: argparse.Namespace) -> int:
         return _snakemake(options.arguments)
     except KeyboardInterrupt:
         return INTERRUPTED
+    except BrokenPipeError:  # as in `leveeplan run -n | head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
 
 
 def _snakemake(arguments: list[str]) -> int:
