@@ -94,14 +94,15 @@ def printed(
         theirs = pd.concat([task.result() for task in tasks]).set_index(sample.index)
     ratio = theirs["seconds"].mean() / found["seconds"].mean()
     stopped = int((theirs["status"] == "time_limit").sum())
+    at_least = "at least " if stopped else ""
     clash = (sample["lower_bound_usd"] > theirs["total_usd"] * (1 + 1e-6)) | (
         theirs["lower_bound_usd"] > sample["total_usd"] * (1 + 1e-5)
     )
     print(
-        f"printed model in {solver.name}, {len(sample)} of those runs, up to {solver.time_limit_s:g} s each:\n"
-        f"  {theirs['seconds'].mean():.2f} s a run; {stopped} stopped unproven; "
+        f"printed model in {solver.name}, {len(sample)} of those, up to {solver.time_limit_s:g} s each:\n"
+        f"  {theirs['seconds'].mean():.2f} s a run; {stopped} unproven; "
         f"{clash.sum()} disagree with the sweep\n"
-        f"  the sweep is {'at least ' * bool(stopped)}{ratio:,.0f} times faster",
+        f"  the sweep is {at_least}{ratio:,.0f} times faster",
         flush=True,
     )
 

@@ -11,6 +11,7 @@ from leveeplan.solve.backend import Answer, Backend, Solved
 
 Status = highspy.HighsModelStatus
 _NO_SOLUTION = (Status.kInfeasible, Status.kUnboundedOrInfeasible)  # every column is bounded
+_ANSWERS = (Status.kOptimal, Status.kObjectiveBound, Status.kTimeLimit, *_NO_SOLUTION)
 
 
 class Highs(Backend):
@@ -51,6 +52,9 @@ class Highs(Backend):
         # The clock of HiGHS runs on from one linear solve to the next.
         self._set(objective_bound=float(cutoff), time_limit=highs.getRunTime() + seconds)
         highs.run()
+        if highs.getModelStatus() not in _ANSWERS:  # numerical trouble, which a cold start usually clears
+            highs.clearSolver()
+            highs.run()
         status, solution = highs.getModelStatus(), highs.getSolution()
         return Answer(
             values=np.array(solution.col_value) if status == Status.kOptimal else None,

@@ -65,6 +65,8 @@ class Search:
                 if limit := allowance.used_up(1 - bound_usd / best_usd):
                     return Searched(bound_usd, limit)
                 values = self._relax(node, best_usd / (1 + 0.999 * gap), allowance)
+                if values is None and not is_within(gap, best_usd, node.bound_usd):
+                    values = self._relax(node, np.inf, allowance)  # cut off on a bound that did not hold up
             if values is not None and self.reader.is_whole(values):
                 plan = self.program.plan(values)
                 best_usd = min(best_usd, self.pool.offer_solution(plan, terms))
