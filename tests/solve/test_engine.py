@@ -143,3 +143,16 @@ def test_nothing_floods():
         problems.network([5], f=1, g=1), problems.sea([1], [2]), problems.run(), accounting=Accounting()
     )
     assert (found.costs.total_usd, found.gap, found.status) == (0, 0, "optimal")
+
+
+def test_a_budget_that_ends_within_the_micrometre_still_clears_the_cell():
+    site = problems.network([float(np.float32(8.4))], g=1000)  # 0.4 micrometres under 8.4 m
+    found = solve_one(site, problems.sea([9.9], [9.9]), problems.run(budget=1.5), solver=Solver())
+    assert (found.costs.total_usd, found.status) == (pytest.approx(1.5), "optimal")
+    assert found.lower_bound_usd <= 1.5 - 0.6e-6
+
+
+def test_a_cell_that_is_cheaper_lost_is_raised_to_just_under_the_tide():
+    site, paths = problems.network([0], f=10, g=1), problems.sea([0, 1.5], [1.5, 3])
+    found = solve_one(site, paths, problems.run(budget=1.5), solver=Solver())
+    assert (found.costs.total_usd, found.status) == (pytest.approx(1.5 + 1, abs=1e-4), "optimal")

@@ -11,6 +11,7 @@ from leveeplan.config.solving import Solver
 from leveeplan.errors import InputError
 from leveeplan.model.futures import futures_of
 from leveeplan.model.layers import Layers
+from leveeplan.model.tight import tight_program
 from leveeplan.solve.engine import Engine
 from leveeplan.solve.policies import PolicySolver, write_policies
 
@@ -160,3 +161,11 @@ def test_no_decision_uses_a_later_state_and_the_policies_are_in_order(seed, tmp_
 def test_probabilities_must_sum_to_one():
     with pytest.raises(InputError, match=r"sum to 0\.5"):
         futures_of(problems.sea([[0], [0]], [[1], [2]], [0.25, 0.25]), "lasting")
+
+
+def test_a_height_that_no_longer_matters_is_carried_once_where_paths_merge():
+    paths = problems.sea(np.zeros((2, 3)), [[1.9, 0.5, 0.5], [2, 0.5, 0.5]])
+    states = futures_of(paths, "lasting").states("adaptive")
+    engine = Engine(Layers(TOWN), states, problems.ONCE, problems.EXACT)
+    program = tight_program(engine.layers, states, [engine.terms(problems.run())])
+    assert program.raised_m(1.0 * program.binary).ravel().tolist() == [1, 1, 1, 1]

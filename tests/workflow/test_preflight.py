@@ -41,6 +41,11 @@ def test_refusals(tmp_path, settings, site, message):
         preflight(load_study(write_study(tmp_path, settings, **site)))
 
 
+def test_a_path_that_snakemake_would_misread_is_refused(tmp_path):
+    with pytest.raises(InputError, match="as a placeholder"):
+        preflight(load_study(write_study(tmp_path / "coast {2}")))
+
+
 def test_the_papers_whole_study_is_within_the_limits_before_its_downloads(tmp_path):
     study = load_study(ROOT / "studies/east_boston.yaml")
     preflight(study)

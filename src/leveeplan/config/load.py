@@ -1,6 +1,8 @@
 """Reading a study file over config.yaml, with errors that name the key."""
 
+import itertools
 import os
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, get_args
@@ -15,7 +17,7 @@ from leveeplan.files import PathLike, read_text
 
 
 class _Loader(yaml.SafeLoader):
-    """No key twice: plain YAML would silently keep the last."""
+    """Without the ways in which plain YAML silently reads something else than was meant."""
 
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
         seen = set()
@@ -26,6 +28,21 @@ class _Loader(yaml.SafeLoader):
                     raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
                 seen.add(key.value.lower())
         return super().construct_mapping(node, deep)
+
+    def construct_sequence(self, node: yaml.SequenceNode, deep: bool = False) -> list[Any]:
+        for before, item in itertools.pairwise(node.value):
+            touching = item.start_mark.index == before.end_mark.index + 1
+            if touching and re.fullmatch(r"\d+,0\d\d(\.\d*)?", f"{before.value},{item.value}"):
+                problem = f'a comma splits "{before.value},{item.value}" in two. Write 25_000_000 or 25e6'
+                raise yaml.MarkedYAMLError(problem=problem, problem_mark=item.start_mark)
+        return super().construct_sequence(node, deep)
+
+    def construct_whole_number(self, node: yaml.ScalarNode) -> int | str:
+        """An id such as 0104126000 is not octal."""
+        return node.value if re.match(r"[-+]?0\d|.*:", node.value) else self.construct_yaml_int(node)
+
+
+_Loader.add_constructor("tag:yaml.org,2002:int", _Loader.construct_whole_number)
 
 
 def _read_yaml(path: PathLike) -> dict[str, Any]:
@@ -91,6 +108,8 @@ def _explain(error: Mapping[str, Any]) -> str:
     problem = error["msg"].removeprefix("Value error, ").rstrip(".")
     if error["type"] == "model_type":
         problem = f"expected a block of settings ({', '.join(fields)})"
+    if error["type"] == "string_pattern_mismatch" and where == "name":
+        problem = "it names a folder, so use letters, digits, _, - and . alone"
     given = "" if isinstance(error["input"], dict) else f" is {error['input']!r}"
     return f"{where or 'the study'}{given}: {problem[0].lower()}{problem[1:]}."
 

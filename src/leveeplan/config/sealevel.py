@@ -53,7 +53,7 @@ class SeaLevel(Settings):
     """When the first period begins. Costs are discounted to this year."""
     end_year: int = Field(default=2070, ge=1900, le=2500)
     """When the last period ends."""
-    period_years: int = Field(default=10, ge=1, strict=True)
+    period_years: int = Field(default=10, ge=1)
     """The length of a period. Each period has one budget and one water level."""
 
     @model_validator(mode="after")

@@ -69,8 +69,9 @@ class Schedules:
             self.stands[-1, cell] = Stand(-1, raised_again=[] if tracked else None)
             for step, (before, decision) in enumerate(steps):
                 if levels.isdisjoint(ahead_m[decision]):
-                    past = self.stands[decision, cell] = self.stands[before, cell]
-                    model.height(decision, cell, past.height_m(self.m))
+                    if (decision, cell) not in self.stands:
+                        past = self.stands[decision, cell] = self.stands[before, cell]
+                        model.height(decision, cell, past.height_m(self.m))
                     continue
                 over_m = sorted(level_m - ground_m - self.m for level_m in deep_m & ahead_m[decision])
                 if over_m and cell in self._unlisted:

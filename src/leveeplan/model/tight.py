@@ -38,6 +38,11 @@ class TightProgram(Program):
     min_raise_m: float
     all_shallow: bool  # one minimum raise clears any cell
 
+    @property
+    def leeway(self) -> float:
+        """The program clears a level in full, where a plan may stop just short and save this share."""
+        return 0.0 if self.all_shallow else DRY_WITHIN_M / self.min_raise_m
+
     def most_raises(self, terms: Terms) -> Integers:
         """[period]: how many raises the budget can buy."""
         least_km_m = np.cumsum(self.raisable_km) * self.min_raise_m

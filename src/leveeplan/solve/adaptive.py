@@ -48,7 +48,10 @@ class AdaptiveSearch:
             if not self._is_proven(terms, found.bound_usd) and now_m.tobytes() not in tried:
                 tried.add(now_m.tobytes())
                 self.pool.offer(self._follow(now_m, terms, hints), terms)
-        if self._is_proven(terms, found.bound_usd) or len(whole.program.row_lower) > MOST_ROWS_TO_BRANCH_ON:
+        if (
+            self._is_proven(terms, found.bound_usd)
+            or len(whole.program.row_lower) > MOST_ROWS_TO_BRANCH_ON * self.solver.effort
+        ):
             return found
         return whole.run(terms, found.bound_usd, gap, replace(allowance, root_only=False))
 

@@ -41,6 +41,7 @@ class Backend(ABC):
         self.row_lower, self.row_upper = program.row_lower.copy(), program.row_upper.copy()
         self.objective = np.zeros_like(program.upper)
         self.unit_usd = 1.0
+        self.leeway = 0.0  # bounds also hold for budgets larger by this share, and costs smaller by it
         self._transposed = program.matrix.T.tocsr()
 
     def set_objective(self, objective_usd: Floats, unit_usd: float) -> None:
@@ -63,14 +64,20 @@ class Backend(ABC):
     def relax(self, cutoff_usd: float = np.inf, seconds: float = np.inf) -> Relaxed:
         """Solve the linear relaxation, or stop once it is known to cost more than the cutoff."""
         answer = self._solve_linear(cutoff_usd / self.unit_usd, seconds)
+        if answer.infeasible and self.leeway:
+            rows, upper = self.program.budget_rows, self.row_upper[self.program.budget_rows]
+            self.set_rows(rows, -np.inf, upper * (1 + self.leeway))
+            answer = self._solve_linear(cutoff_usd / self.unit_usd, seconds)
+            self.set_rows(rows, -np.inf, upper)
         if answer.infeasible:
             return Relaxed(np.inf, None, answer.iterations)
         bound = 0.0 if answer.duals is None else self._proven(answer.duals)
-        return Relaxed(bound * self.unit_usd, answer.values, answer.iterations)
+        return Relaxed(bound * self.unit_usd / (1 + self.leeway), answer.values, answer.iterations)
 
     def _proven(self, duals: Floats) -> float:
         """Weak duality. It holds for any multipliers, so it rests on none of the solver's tolerances."""
         side = np.where(duals > 0, self.row_lower, self.row_upper)
+        side[self.program.budget_rows] *= 1 + self.leeway
         usable = np.isfinite(side)
         duals = np.where(usable, duals, 0.0)
         reduced = self.objective - self._transposed @ duals

@@ -9,7 +9,7 @@ from leveeplan.config.solving import Solver
 
 OPTIMAL, WORK_LIMIT, TIME_LIMIT, UNPROVEN = "optimal", "work_limit", "time_limit", "unproven"
 
-PRECISION = 1e-7  # the relative gap that floating point leaves on an exact answer
+PRECISION = 1e-5  # the relative gap that a cell's micrometre of leeway leaves on an exact answer
 WORK_PER_SOLVE, ROWS_PER_WORK = 10, 200  # the fixed cost of a linear solve, in simplex iterations
 WORK_FOR_ANY_RUN = 10_000
 WORK_FOR_A_PATH = 200_000  # shared by its runs, which gives more to each when few are asked for

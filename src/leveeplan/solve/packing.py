@@ -7,6 +7,7 @@ import numpy as np
 from leveeplan.model.evaluate import ROUNDING, Evaluator, Tally
 from leveeplan.model.flood import Floats
 from leveeplan.model.parameters import Terms
+from leveeplan.model.program import tallest_raise_m
 
 
 class _Raise(NamedTuple):
@@ -37,7 +38,8 @@ def fitted(plan: Tally, evaluator: Evaluator, terms: Terms) -> Floats:
     raises_m[:] = 0
     for period, item in placed:
         raises_m[period, item.cell] += item.raise_m
-    return raises_m.cumsum(axis=0)
+    tallest_m = tallest_raise_m(evaluator.network.elevation_m, evaluator.states, terms.min_raise_m)
+    return np.minimum(raises_m, tallest_m).cumsum(axis=0)
 
 
 def _pack(smallest_first: list[_Raise], allowance_km_m: list[float]) -> list[tuple[int, _Raise]] | None:

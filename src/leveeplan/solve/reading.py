@@ -9,7 +9,7 @@ from leveeplan.model.flood import Floats, Integers
 from leveeplan.model.layers import SEA
 from leveeplan.model.parameters import BUILD, Terms
 from leveeplan.model.tight import TightProgram
-from leveeplan.site.network import Network
+from leveeplan.site.network import DRY_WITHIN_M, Network
 
 WHOLE_WITHIN = 1e-6
 SMOOTHING_ROUNDS = 4
@@ -55,6 +55,15 @@ class Reader:
             return int(column)
         switches = values[self._binary]
         return int(self._binary[np.minimum(switches, 1 - switches).argmax()])
+
+    def kept_wet(self, plan: Floats, values: Floats) -> Floats:
+        """Lower by a hair each raise that is meant to be overtopped but ends at the very water line."""
+        plan = plan.copy()
+        at_the_line = np.abs(plan[self._decision, self._cell] - self._depth_m) < 2 * DRY_WITHIN_M
+        for link in np.flatnonzero(at_the_line & (values[self._to] > 0.5) & (self._depth_m > 0)):
+            heights_m = plan[:, self._cell[link]]
+            heights_m[np.abs(heights_m - self._depth_m[link]) < 2 * DRY_WITHIN_M] -= 2 * DRY_WITHIN_M
+        return plan
 
     def rounded_plans(self, values: Floats, terms: Terms) -> Iterator[Floats]:
         """Wall off what is less wet than a threshold. The plans may be over budget."""

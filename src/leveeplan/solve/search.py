@@ -42,6 +42,7 @@ class Search:
     def __init__(self, program: TightProgram, solver_name: str, pool: Pool) -> None:
         self.program, self.pool = program, pool
         self.backend = load(solver_name, program)
+        self.backend.leeway = program.leeway
         self.reader = Reader(program, pool.evaluator.network)
         self.root_values: Floats | None = None
         self.unproven_plans: list[Floats] = []  # the cheapest whole solution that costs more than its bound
@@ -70,6 +71,8 @@ class Search:
             if values is not None and self.reader.is_whole(values):
                 plan = self.program.plan(values)
                 best_usd = min(best_usd, self.pool.offer_solution(plan, terms))
+                if not is_within(gap, best_usd, node.bound_usd):
+                    best_usd = min(best_usd, self.pool.offer(self.reader.kept_wet(plan, values), terms))
                 if node.bound_usd < closed_usd and not is_within(gap, best_usd, node.bound_usd):
                     self.unproven_plans = [plan]
                 values = None

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 import subprocess
 import sys
 from contextlib import suppress
@@ -71,6 +72,9 @@ def preflight(study: Study) -> None:
             raise InputError(f"{file}: no such file (policies.own_plans.{name}).")
     own_sea = list(study.sea_level.own_files.values())
     files = [*own_files(study, "elevation", "region", "land", "assets"), *own_sea]
+    for file in (*files, *study.policies.own_plans.values()):
+        if found := re.search(r"[{}]|<\w+>", str(file)):
+            raise InputError(f'{file}: Snakemake reads "{found[0]}" in a path as a placeholder. Rename it.')
     if not own_sea:
         count_runs(study, PAPER_PATHS)
     if files or study.site.grid != Grid():
