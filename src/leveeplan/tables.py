@@ -134,7 +134,7 @@ class Table:
 
 def _bare_numbers(words: pd.Series) -> pd.Series:
     """Drop currency signs and grouping spaces; read (5) as -5."""
-    words = words.str.replace("[$€£]|^'", "", regex=True).str.strip()
+    words = words.str.replace("[$€£]|^'|_$", "", regex=True).str.strip()
     words = words.str.replace("[ \u00a0\u202f\u2009'’]([0-9]{3})", r"\1", regex=True)
     words = words.str.replace("[ \u00a0\u202f]%$", "%", regex=True).str.replace("−", "-")
     return words.str.replace(r"^\((.+)\)$", r"-\1", regex=True)

@@ -65,6 +65,8 @@ def test_files_saved_by_a_european_spreadsheet_give_the_same(tmp_path):
     for name, text in files.items():
         header, rows = text.replace(",", ";").replace(".", ",").split("\n", 1)
         saved[name] = f"Levee study\n\n{header.upper()}\n{rows.replace('true', 'TRUE')};;;\n"
+    saved["edges"] = saved["edges"].replace("007", "7").replace(";c", ";c_")
+    saved["asked"] = saved["asked"].replace("high;2", "high;2_")
     saved["asked"] = saved["asked"].replace("0,05", "5%").replace(";1000000;x", ";1.000.000,00 €;x")
     assert command(tmp_path, encoding="utf-16", **saved) == 0
     assert results(tmp_path)[0].equals(expected[0])
@@ -79,7 +81,8 @@ def test_files_saved_by_a_european_spreadsheet_give_the_same(tmp_path):
         ({"asked": RUNS.replace("0.05", "5")}, "Write 0.05 for 5%"),
         ({"asked": RUNS.replace("budget_usd", "budget")}, 'no column "budget_usd". Closest: "budget"'),
         ({"asked": RUNS.replace(",1,0,z", ",1,-1,z")}, 'budget_usd "-1" is below 0'),
-        ({"edges": EDGES.replace("007", "7")}, 'cell_a "7" is not in cells.csv'),
+        ({"edges": EDGES.replace("007", "8")}, 'cell_a "8" is not in cells.csv'),
+        ({"edges": EDGES.replace("007", "7"), "cells": CELLS + "07,relevance,true,1,,,\n"}, "any of several"),
         ({"cells": CELLS.replace("0.5,200", ",200")}, "line 3: elevation_m is blank"),
         ({"cells": CELLS.replace("true", "false")}, "nothing could flood"),
         ({"paths": PATHS.replace("0.8,2.25", "0.8,0.56")}, "the tide included"),
@@ -90,6 +93,11 @@ def test_bad_input_is_named_and_nothing_is_written(tmp_path, capsys, changed, sa
     assert command(tmp_path, **changed) == 2
     assert said in capsys.readouterr().err
     assert not (tmp_path / "out").exists()
+
+
+def test_cells_that_water_cannot_reach_get_a_warning(tmp_path, caplog):
+    assert command(tmp_path, edges="cell_a,cell_b\n") == 0
+    assert "2 inland cells, such as =b, have no edge" in caplog.text
 
 
 def test_results_never_replace_the_input(tmp_path, capsys):

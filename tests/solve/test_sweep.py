@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import numpy as np
 import problems
 import pyarrow as pa
@@ -87,3 +89,14 @@ def test_fitting_builds_early_and_drops_what_matters_least():
     )
     assert plan.sum(axis=1).tolist() == [1, 2]
     assert plan[1].tolist() == [1, 1, 0]
+
+
+def test_results_of_format_1_still_open():
+    """These files are never made again: they stand for what users have stored."""
+    folder = Path(__file__).with_name("format_1")
+    runs, plans = read_results(folder / "runs.parquet"), read_results(folder / "plans.parquet")
+    assert runs[["run", "budget_usd", "total_usd", "status"]].to_numpy().tolist() == [
+        [1, 0, 15, "optimal"],
+        [2, 5, 1.5, "optimal"],
+    ]
+    assert plans.groupby(["run", "cell"])["raise_m"].sum().to_dict() == {(2, "c0"): 1.5}

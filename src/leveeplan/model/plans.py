@@ -8,6 +8,7 @@ import pandas as pd
 from leveeplan.errors import InputError
 from leveeplan.files import PathLike
 from leveeplan.model.flood import Floats
+from leveeplan.site.keys import positions
 from leveeplan.site.network import Network
 from leveeplan.tables import read_table
 
@@ -27,15 +28,11 @@ def read_raises(file: PathLike, network: Network, years: Sequence[int]) -> Float
     table = read_table(file, ("cell", "year", "raise_m"), ["run"], empty_ok=True)
     if "run" in table and table.cells["run"].nunique() > 1:
         raise InputError(f"{file}: it holds the plans of several runs. Keep the rows of one.")
-    rows = pd.DataFrame(
-        {
-            "cell": table.text("cell"),
-            "year": table.integers("year"),
-            "raise_m": table.numbers("raise_m", minimum=0),
-        }
-    )
     ours = [cell for cell, of_interest in zip(network.cells, network.of_interest, strict=True) if of_interest]
-    table.refuse("cell", ~rows["cell"].isin(ours).to_numpy(), "is not a cell of interest in the network")
+    cells = [ours[at] for at in positions(table, "cell", ours, "is not a cell of interest in the network")]
+    rows = pd.DataFrame(
+        {"cell": cells, "year": table.integers("year"), "raise_m": table.numbers("raise_m", minimum=0)}
+    )
     table.refuse("year", ~rows["year"].isin(years).to_numpy(), f"is not one of the periods {list(years)}")
     table.refuse("year", rows.duplicated(["cell", "year"]).to_numpy(), "is there twice for its cell")
     return heights_of(rows, network, years)

@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from leveeplan.errors import InputError, closest
-from leveeplan.tables import MISSING
+from leveeplan.tables import MISSING, Table
 
 
 def as_text(column: pd.Series) -> pd.Series:
@@ -22,6 +22,20 @@ def id_keys(ids: pd.Series, keep_zeros: bool = False) -> pd.Series:
     keys = as_text(ids).str.lower().str.replace(r'^="(.*)"$', r"\1", regex=True).str.strip("_' \u00a0")
     keys = keys.mask(keys.isin(MISSING), "").str.replace(r"^(\d+)\.0$", r"\1", regex=True)
     return keys if keep_zeros else keys.str.replace(r"^0+(\d)", r"\1", regex=True)
+
+
+def positions(table: Table, column: str, names: Sequence[str], unknown: str) -> NDArray[np.int64]:
+    """Where each id of a column is in `names`: as spelt, or else respelt if that leaves no doubt."""
+    ids = pd.Series(table.text(column), dtype="str")
+    found = pd.Index(names, dtype="str").get_indexer(ids).astype(np.int64)
+    if (respelt := found < 0).any():
+        keys, wanted = id_keys(pd.Series(names, dtype="str")), id_keys(ids)
+        doubtful = wanted.isin(keys[keys.duplicated()]).to_numpy()
+        table.refuse(column, respelt & doubtful, "could be any of several cells. Spell it as cells.csv does")
+        position = {key: at for at, key in enumerate(keys) if key}
+        found[respelt] = [position.get(key, -1) for key in wanted[respelt]]
+    table.refuse(column, found < 0, unknown)
+    return found
 
 
 def matches(column: pd.Series, patterns: Sequence[str]) -> NDArray[np.bool_]:

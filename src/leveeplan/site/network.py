@@ -1,5 +1,6 @@
 """The at-risk network, and its two files."""
 
+import logging
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -9,7 +10,10 @@ from numpy.typing import NDArray
 
 from leveeplan.errors import InputError
 from leveeplan.files import PathLike
+from leveeplan.site.keys import positions
 from leveeplan.tables import read_table
+
+log = logging.getLogger(__name__)
 
 DRY_WITHIN_M = 1e-6  # a cell is wet when it lies more than this below the water
 
@@ -71,11 +75,14 @@ def read_network(folder: PathLike) -> Network:
         raise InputError(f"{cells.name}: touches_sea is false on every cell, so nothing could flood.")
 
     edges = read_table(Path(folder, "edges.csv"), ("cell_a", "cell_b"), empty_ok=True)
-    position = {name: at for at, name in enumerate(names)}
-    ends = []
-    for column in ("cell_a", "cell_b"):
-        ends.append(np.array([position.get(name, -1) for name in edges.text(column)], dtype=np.int64))
-        edges.refuse(column, ends[-1] < 0, "is not in cells.csv")
+    ends = [positions(edges, column, names, "is not in cells.csv") for column in ("cell_a", "cell_b")]
+    if alone := [names[at] for at in np.setdiff1d(np.flatnonzero(~touches_sea), ends)]:
+        log.warning(
+            "%s: %d inland cells, such as %s, have no edge and can never flood.",
+            edges.name,
+            len(alone),
+            alone[0],
+        )
     edges.refuse("cell_b", ends[0] == ends[1], "is joined to itself")
     return Network(
         cells=tuple(names),
