@@ -100,3 +100,7 @@ def test_results_of_format_1_still_open():
         [2, 5, 1.5, "optimal"],
     ]
     assert plans.groupby(["run", "cell"])["raise_m"].sum().to_dict() == {(2, "c0"): 1.5}
+
+
+def test_time_left_counts_workers_and_leaves_out_pauses():
+    assert progress.seconds_left([(0, 60), (0, 60), (1000, 1060), (1000, 1060)], batches=10) == 180

@@ -1,8 +1,8 @@
 """How long a sweep will take, and how far it has got."""
 
 import sys
-import time
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -18,6 +18,7 @@ PILOT_RANKS = np.array(
     [0.03, 0.1, 0.2, 0.35, 0.6, 0.9]
 )  # closer together where the water, and the work, is high
 BAR_WIDTH = 30
+START_UP_S = 2  # of a job
 
 
 def duration(seconds: float) -> str:
@@ -60,20 +61,22 @@ def announce(sweeper: Sweeper, runs: Mapping[int, Sequence[Parameters]]) -> str:
     return words
 
 
-def show_progress(batch_file: PathLike, batches: int, since: PathLike, started: float) -> None:
+def seconds_left(spans: Sequence[tuple[float, float]], batches: int) -> float:
+    """At the pace of the batches done, each a (start, end). Time in which none ran does not count."""
+    busy_s, until = 0.0, -np.inf
+    for start, end in sorted(spans):
+        busy_s, until = busy_s + max(0.0, end - max(start, until)), max(until, end)
+    return busy_s / max(1, len(spans)) * (batches - len(spans))
+
+
+def show_progress(batch_file: PathLike, batches: int, since: PathLike) -> None:
     """One line of progress, from the batches written after the file `since`. Jobs share nothing but files."""
-    after = Path(since).stat().st_mtime
-    done = {}
+    after, spans = Path(since).stat().st_mtime, []
     for file in Path(batch_file).parent.glob(f"*_of_{batches}.parquet"):
-        try:
+        with suppress(FileNotFoundError, InputError):  # Snakemake removes an old batch as its job starts
             if (written := file.stat().st_mtime) >= after:
-                done[written, file] = read_results_table(file, ["seconds"])["seconds"].to_numpy().sum()
-        except (FileNotFoundError, InputError):  # Snakemake removes an old batch as its job starts
-            continue
-    # As many batches end during one batch as there are workers.
-    workers = max(1, sum(written >= started for written, _ in done))
-    left = batches - len(done)
-    seconds = left * min(np.mean([*done.values()] or [0]) + 2, 2 * (time.time() - started)) / workers
-    bar = ("#" * (BAR_WIDTH * len(done) // batches)).ljust(BAR_WIDTH, "-")
-    ending = f", about {duration(seconds)} left" if left else ""
-    print(f"Sweep [{bar}] {len(done)} of {batches} batches{ending}", file=sys.stderr)
+                seconds = read_results_table(file, ["seconds"])["seconds"].to_numpy().sum() + START_UP_S
+                spans.append((max(after, written - seconds), written))
+    bar = ("#" * (BAR_WIDTH * len(spans) // batches)).ljust(BAR_WIDTH, "-")
+    ending = f", about {duration(seconds_left(spans, batches))} left" if len(spans) < batches else ""
+    print(f"Sweep [{bar}] {len(spans)} of {batches} batches{ending}", file=sys.stderr)
