@@ -25,6 +25,7 @@ from leveeplan.workflow.locks import RUN_VARIABLE, STUDIES, Lock
 SOLVING = {"announce_sweep", "solve_batch", "gather_runs", "solve_policies", "policy_tables"}
 # Stops the second batch to start halfway through its file, for as long as a test wants.
 GATE = """
+    import time
     from pathlib import Path
     from leveeplan.files import atomic
     if Path("fill the disk").exists():
