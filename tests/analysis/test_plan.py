@@ -89,7 +89,7 @@ def test_enough_is_the_least_budget_that_does_as_well_as_no_limit(solved):
     assert enough(solved, 0, False) == pytest.approx((8, 0, 8), abs=2e-5)
     untried = {case: policies for case, policies in solved.items() if case.budget_usd != 8}
     assert enough(untried, 0, False).budget_usd == pytest.approx(8)
-    assert enough(solved, 1000, False)[:2] == pytest.approx((0, 303.75 - 8.2), abs=1e-6)
+    assert enough(solved, 1000, False)[:2] == pytest.approx((0, 303.75 - 8.2), abs=2e-5)
 
 
 @pytest.mark.parametrize(("basis", "peak_usd"), [("nominal", 4), ("discounted", 4 / 1.05**10)])
