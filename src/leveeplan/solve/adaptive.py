@@ -20,6 +20,7 @@ from leveeplan.solve.pool import Pool
 from leveeplan.solve.search import Search, Searched
 
 BRANCH_EFFORT = 0.1  # a branch is searched for its plan, not for a proof
+POOR_BRANCH_GAP = 0.25
 MOST_ROWS_TO_BRANCH_ON = 50_000  # past this, branching on the whole program is slow and gains little
 
 
@@ -88,6 +89,9 @@ class AdaptiveSearch:
             if pool.best(terms).total_usd(terms) > 0:
                 chance = part.step_probability[part.step_from < 0].sum()
                 search = Search(tight_program(layers, part, [terms]), solver.name, pool)
-                search.run(terms, 0.0, solver.gap / 2, Allowance(solver, chance))
+                bound_usd = search.run(terms, 0.0, solver.gap / 2, Allowance(solver, chance)).bound_usd
+                # A rare branch adds little to the expected cost, but its rule is the one for the worst seas.
+                if not is_within(POOR_BRANCH_GAP, pool.best(terms).total_usd(terms), bound_usd):
+                    search.run(terms, bound_usd, POOR_BRANCH_GAP, Allowance(self.solver, 0.0, diving=True))
             plan[decisions] += pool.best(terms).raised_m
         return plan

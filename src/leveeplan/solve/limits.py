@@ -30,6 +30,7 @@ class Allowance:
     probability: float = 1.0
     runs_on_path: float = np.inf
     root_only: bool = False
+    diving: bool = False  # look for a plan from the start, not for a proof
     work: float = 0.0
     started: float = field(default_factory=time.monotonic)
 

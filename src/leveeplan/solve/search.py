@@ -90,7 +90,7 @@ class Search:
             heapq.heappush(waiting, far)
             # Diving finds plans, and the weakest bound first finds proofs.
             is_late = allowance.share_used(1 - waiting[0].bound_usd / best_usd) > DIVE_FROM_SHARE
-            if not is_late and not is_within(gap, node.bound_usd, waiting[0].bound_usd):
+            if not (is_late or allowance.diving) and not is_within(gap, node.bound_usd, waiting[0].bound_usd):
                 heapq.heappush(waiting, node)
                 node = None
         # A linear solve that ran out of time closes its node with the bound it had reached.
