@@ -79,7 +79,14 @@ class Bench:
         command = [sys.executable, "-m", "leveeplan", "run", "study.yaml", "sweep", "-c1"]
         with (self.folder / "printed").open("w") as printed:
             run = subprocess.Popen(
-                command, cwd=self.folder, env=self.env, stdout=printed, stderr=printed, start_new_session=True
+                command,
+                cwd=self.folder,
+                env=self.env,
+                stdout=printed,
+                stderr=printed,
+                start_new_session=True,
+                # Tests started in the background ignore Ctrl-C, and the run would inherit that.
+                preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
             )
         try:
             while not (self.folder / "holding").exists():
