@@ -24,11 +24,11 @@ from leveeplan.config.load import load_study
 from leveeplan.io.notes import Notes
 from leveeplan.levees.appraisal.seas import read_seas
 from leveeplan.levees.candidates.generate import find_candidates
-from leveeplan.levees.evaluate.evaluator import NO_STEPS
 from leveeplan.levees.evaluate.plans import evaluator_of, steps_of
-from leveeplan.levees.problem import prices_of
+from leveeplan.levees.reading import problem_of
 from leveeplan.levees.sensitivity.cases import TERRAIN_DRAWS, with_terrain_error
 from leveeplan.levees.solve.policies import solve_policies
+from leveeplan.levees.works.steps import NO_STEPS
 
 
 def moved(source, file):
@@ -69,10 +69,10 @@ def measure(study, out):
     build_parcels(study, out)
     settings = study.levees.filled(study.policies.cases[0].filled(study.sweep))
     seas = read_seas(out / "sealevel", settings.start_year)
-    prices = prices_of(*levee_site(study, out, notes), seas, settings, study.accounting, notes)
-    plan = solve_policies(prices, find_candidates(prices), study.solver, ["fixed"])["fixed"].plan
-    evaluator, steps = evaluator_of(prices, plan), steps_of(plan)
-    draws = [evaluator_of(with_terrain_error(prices, draw), plan) for draw in range(TERRAIN_DRAWS)]
+    problem = problem_of(*levee_site(study, out, notes), seas, settings, study.accounting, notes)
+    plan = solve_policies(problem, find_candidates(problem), study.solver, ["fixed"])["fixed"].plan
+    evaluator, steps = evaluator_of(problem, plan), steps_of(plan)
+    draws = [evaluator_of(with_terrain_error(problem, draw), plan) for draw in range(TERRAIN_DRAWS)]
     return {
         "nothing_usd": evaluator.costs(NO_STEPS).total_usd,
         "fixed_usd": evaluator.costs(steps).total_usd,

@@ -9,7 +9,8 @@ from leveeplan.config.levees import Levees
 from leveeplan.config.solving import Accounting, Case, Sweep
 from leveeplan.levees.appraisal.choose import appraise
 from leveeplan.levees.appraisal.seas import Seas
-from leveeplan.levees.evaluate.evaluator import Evaluator, Steps
+from leveeplan.levees.evaluate.evaluator import Evaluator
+from leveeplan.levees.works.steps import Steps
 from leveeplan.sealevel.surges import with_probabilities
 
 FOOT_M = 0.3048

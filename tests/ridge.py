@@ -20,7 +20,7 @@ from leveeplan.io.notes import Notes
 from leveeplan.levees.appraisal.seas import read_seas
 from leveeplan.levees.candidates.generate import find_candidates
 from leveeplan.levees.evaluate.own_plans import own_plan
-from leveeplan.levees.problem import prices_of
+from leveeplan.levees.reading import problem_of
 from leveeplan.levees.results.outcome import outcome_of
 from leveeplan.levees.solve.policies import solve_policies
 
@@ -90,25 +90,25 @@ def write_ridge(folder, heights_m=ridge_m, degrees=0, pixel_m=1, site=(), levees
 @dataclass
 class Opened:
     study: object
-    prices: object
+    problem: object
     notes: Notes
 
     @property
     def buildings(self):
-        return self.prices.appraisal.buildings
+        return self.problem.appraisal.buildings
 
     @property
     def warnings(self):
         return " ".join(self.notes.warnings)
 
     def outcome(self, **own):
-        plans = {name: own_plan(plan, name, self.prices, self.notes) for name, plan in own.items()}
-        return outcome_of(self.prices, {}, plans)
+        plans = {name: own_plan(plan, name, self.problem, self.notes) for name, plan in own.items()}
+        return outcome_of(self.problem, {}, plans)
 
     def solve(self):
         """The outcome of both policies, and what the solver proved."""
-        solved = solve_policies(self.prices, find_candidates(self.prices), self.study.solver)
-        return outcome_of(self.prices, {policy: one.plan for policy, one in solved.items()}, {}), solved
+        solved = solve_policies(self.problem, find_candidates(self.problem), self.study.solver)
+        return outcome_of(self.problem, {policy: one.plan for policy, one in solved.items()}, {}), solved
 
 
 def open_study(file, out=None, overrides=None):
@@ -117,8 +117,8 @@ def open_study(file, out=None, overrides=None):
     build_parcels(study, out)
     settings = study.levees.filled(study.policies.cases[0].filled(study.sweep))
     seas = read_seas(out / "sealevel", settings.start_year)
-    prices = prices_of(*levee_site(study, out, notes), seas, settings, study.accounting, notes)
-    return Opened(study, prices, notes)
+    problem = problem_of(*levee_site(study, out, notes), seas, settings, study.accounting, notes)
+    return Opened(study, problem, notes)
 
 
 def ridge(folder, *arguments, **options):

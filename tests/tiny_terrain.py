@@ -14,7 +14,8 @@ from leveeplan.levees.appraisal.seas import Seas
 from leveeplan.levees.ground.buildings import place_buildings
 from leveeplan.levees.ground.frame import Frame
 from leveeplan.levees.ground.ground import Ground
-from leveeplan.levees.problem import prices_of
+from leveeplan.levees.ground.structures import OPENING, structure_table
+from leveeplan.levees.reading import problem_of
 
 PIXEL_M, TIDE_M = 5.0, 1.0
 CASE = {
@@ -40,8 +41,9 @@ def tiny_ground(heights_m, openings=()):
         raised=none,
         sill_m=none.astype(np.float32),
         openings=np.array(openings, dtype=np.int64).reshape(-1, 2),
-        defences=none.astype(object),
-        defence_crest_m=none.astype(float),
+        raised_by=none,
+        opened_by=np.arange(len(openings)).repeat(2).reshape(-1, 2),
+        structures=structure_table([None] * len(openings), kind=OPENING),
         region=shapely.box(1, 1, columns - 1, rows - 1),
         no_build=shapely.Polygon(),
     )
@@ -61,7 +63,7 @@ def tiny_seas(rises_m, probability, periods=2):
     return Seas(names, names, np.array(probability), years, rise_m, TIDE_M, surges, starts, starts + 10)
 
 
-def tiny_prices(ground, pixels, usd, seas, **levees):
+def tiny_problem(ground, pixels, usd, seas, **levees):
     """A house on each of the (row, column) `pixels`."""
     row, column = np.transpose(pixels)
     shapes = ground.frame.to_map(shapely.box(column + 0.2, row + 0.2, column + 0.8, row + 0.8))
@@ -71,4 +73,4 @@ def tiny_prices(ground, pixels, usd, seas, **levees):
     columns |= dict.fromkeys(("contents_usd", "first_floor_m", "people"), np.nan)
     notes = Notes(quiet=True)
     buildings = place_buildings(gpd.GeoDataFrame(columns, geometry=shapes), ground, True, 5000, notes)
-    return prices_of(ground, buildings, seas, Levees(**levees).filled(CASE), Accounting(), notes)
+    return problem_of(ground, buildings, seas, Levees(**levees).filled(CASE), Accounting(), notes)

@@ -1,10 +1,10 @@
 from leveeplan.config.solving import Solver
 from leveeplan.levees.candidates.generate import read_candidates
-from leveeplan.levees.problem import open_prices
+from leveeplan.levees.reading import open_problem
 from leveeplan.levees.solve.policies import solve_policies, write_solved
 from leveeplan.workflow.job import logged
 
 with logged(snakemake.log[0]):
-    prices = open_prices(dict(snakemake.input), dict(snakemake.params))
+    problem = open_problem(dict(snakemake.input), dict(snakemake.params))
     candidates, solver = read_candidates(snakemake.input.candidates), Solver(**snakemake.params.solver)
-    write_solved(solve_policies(prices, candidates, solver), snakemake.output[0])
+    write_solved(solve_policies(problem, candidates, solver), snakemake.output[0])

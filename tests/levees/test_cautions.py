@@ -15,13 +15,13 @@ ACROSS_THE_GAP = [(-15, 0), (15, 0)]
 
 
 @pytest.fixture(scope="module")
-def prices(tmp_path_factory):
-    return ridge(tmp_path_factory.mktemp("ridge")).prices
+def problem(tmp_path_factory):
+    return ridge(tmp_path_factory.mktemp("ridge")).problem
 
 
-def warnings_of(prices, **columns):
+def warnings_of(problem, **columns):
     notes = Notes(quiet=True)
-    own_plan(lines(ACROSS_THE_GAP, crest_m=[3.0], **columns), "mine", prices, notes)
+    own_plan(lines(ACROSS_THE_GAP, crest_m=[3.0], **columns), "mine", problem, notes)
     return " ".join(notes.warnings)
 
 
@@ -35,23 +35,23 @@ def warnings_of(prices, **columns):
         ("SLR_m", 0.2, "trigger_rise_m"),
     ],
 )
-def test_timing_under_another_name_is_pointed_out(prices, column, value, wanted):
-    found = warnings_of(prices, **{column: [value]})
+def test_timing_under_another_name_is_pointed_out(problem, column, value, wanted):
+    found = warnings_of(problem, **{column: [value]})
     assert f'"{column}"' in found and f"rename it to {wanted}" in found
 
 
-def test_other_columns_of_an_own_plan_pass_in_silence(prices):
-    assert warnings_of(prices, name=["Quay"], length_m=[30], build_year=[2020], surveyed=[2019]) == ""
+def test_other_columns_of_an_own_plan_pass_in_silence(problem):
+    assert warnings_of(problem, name=["Quay"], length_m=[30], build_year=[2020], surveyed=[2019]) == ""
 
 
-def test_a_trigger_that_no_curve_reaches_is_pointed_out(prices):
-    assert "never reached" in warnings_of(prices, trigger_rise_m=[20])
+def test_a_trigger_that_no_curve_reaches_is_pointed_out(problem):
+    assert "never reached" in warnings_of(problem, trigger_rise_m=[20])
 
 
-def test_a_row_without_a_shape_is_named_as_that(prices):
+def test_a_row_without_a_shape_is_named_as_that(problem):
     blank = gpd.GeoDataFrame({"crest_m": [3.0]}, geometry=on_map([shapely.Point()]))
     with pytest.raises(InputError, match="has no shape"):
-        own_plan(blank, "mine", prices, Notes(quiet=True))
+        own_plan(blank, "mine", problem, Notes(quiet=True))
 
 
 @pytest.mark.parametrize(("seaward_m", "is_moved"), [(-90, True), (-55, False)])

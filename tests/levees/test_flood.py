@@ -10,9 +10,9 @@ from scipy import ndimage
 from tiny_terrain import tiny_ground
 
 from leveeplan.levees.candidates.mincut import dry_side
-from leveeplan.levees.evaluate.passes import pass_graph
-from leveeplan.levees.evaluate.segments import distinct_segments
 from leveeplan.levees.ground.links import centres_of, crossed_links, ends_of, pieces_of, segments_of
+from leveeplan.levees.ground.segments import distinct_segments
+from leveeplan.levees.water.passes import pass_graph
 
 SEEDS = range(12)
 

@@ -36,7 +36,7 @@ def test_a_building_beside_a_defence_cannot_be_saved_by_a_few_metres_of_levee(tm
 
 def test_a_large_parcel_stands_clear_of_a_defence_where_its_onset_allows(tmp_path):
     opened = behind_a_low_wall(tmp_path, shapely.box(-110, WALL_V - 12, 110, WALL_V + 20))
-    ground, building = opened.prices.ground, opened.buildings.iloc[0]
+    ground, building = opened.problem.ground, opened.buildings.iloc[0]
     anchor = shapely.Point(centres_of(np.array([building["anchor"]]), ground.frame.shape[1])[0])
     assert anchor.distance(ground.defences[0]) >= 10 and building["footprint"].covers(anchor)
     assert building["onset_m"] == 2

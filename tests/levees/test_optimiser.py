@@ -12,11 +12,11 @@ import pandas as pd
 import pytest
 import shapely
 from scipy import ndimage
-from tiny_terrain import PIXEL_M, tiny_ground, tiny_prices, tiny_seas
+from tiny_terrain import PIXEL_M, tiny_ground, tiny_problem, tiny_seas
 
 from leveeplan.config.solving import Solver
 from leveeplan.levees.candidates.generate import Candidates, find_candidates
-from leveeplan.levees.evaluate.evaluator import Steps, evaluator_for
+from leveeplan.levees.evaluate.evaluator import evaluator_for
 from leveeplan.levees.evaluate.plans import evaluator_of, steps_of
 from leveeplan.levees.ground.barriers import ends_of_lines
 from leveeplan.levees.results.pathways import pathways, places_to_survey
@@ -24,6 +24,7 @@ from leveeplan.levees.solve.decisions import decisions_of
 from leveeplan.levees.solve.incumbent import Incumbent
 from leveeplan.levees.solve.policies import Optimiser, solve_policies
 from leveeplan.levees.solve.search import Search
+from leveeplan.levees.works.steps import Steps
 
 EXACT = Solver(gap=0)
 CRESTS_M = (2.25, 2.5, 3.0, 3.5)
@@ -41,16 +42,16 @@ def three_gaps(seed, appraisal):
     seas = tiny_seas([0.05, 0.45], [0.7, 0.3])
     budget_usd = random.choice([0.2e6, 0.35e6, 0.5e6, 5e6])
     usd = 10 ** random.uniform(4, 6, 6)
-    prices = tiny_prices(
+    problem = tiny_problem(
         tiny_ground(heights_m), pixels, usd, seas, appraisal=appraisal, budget_usd=budget_usd
     )
     lines = shapely.linestrings([[(first - 0.5, 4.3), (first + width + 0.5, 4.3)] for first, width in GAPS])
-    return prices, Candidates(lines, np.array(CRESTS_M), np.ones((3, len(CRESTS_M)), dtype=bool))
+    return problem, Candidates(lines, np.array(CRESTS_M), np.ones((3, len(CRESTS_M)), dtype=bool))
 
 
-def brute_force_usd(prices, lines, with_triggers):
+def brute_force_usd(problem, lines, with_triggers):
     """The least cost of any rule: crests now, and crests in ten years for a low and for a high reading."""
-    appraisal, ground = prices.appraisal, prices.ground
+    appraisal, ground = problem.appraisal, problem.ground
     buildings, probability, budget_usd = (
         appraisal.buildings,
         appraisal.seas.probability,
@@ -101,16 +102,16 @@ def brute_force_usd(prices, lines, with_triggers):
 @pytest.mark.parametrize("appraisal", ["paper", "practice"])
 @pytest.mark.parametrize("seed", range(8))
 def test_both_policies_equal_brute_force(seed, appraisal):
-    prices, candidates = three_gaps(seed, appraisal)
-    optimiser = Optimiser(evaluator_for(prices, candidates.stretches), candidates, EXACT)
+    problem, candidates = three_gaps(seed, appraisal)
+    optimiser = Optimiser(evaluator_for(problem, candidates.stretches), candidates, EXACT)
     for policy in ("fixed", "triggers"):
         solved, best_usd = (
             optimiser.solve(policy),
-            brute_force_usd(prices, candidates.stretches, policy == "triggers"),
+            brute_force_usd(problem, candidates.stretches, policy == "triggers"),
         )
         assert solved.total_usd == pytest.approx(best_usd, rel=2e-5)
         assert best_usd * (1 - 1e-4) <= solved.bound_usd <= best_usd * (1 + 1e-7)
-        evaluator, steps = evaluator_of(prices, solved.plan), steps_of(solved.plan)
+        evaluator, steps = evaluator_of(problem, solved.plan), steps_of(solved.plan)
         assert evaluator.is_within_budget(steps) and evaluator.costs(steps).total_usd <= best_usd * (1 + 1e-3)
 
 
@@ -126,25 +127,25 @@ def bumpy(seed, **levees):
     seas = tiny_seas([0.03, 0.15, 0.3], [0.5, 0.3, 0.2], periods=3)
     appraisal = ("paper", "practice")[seed % 2]
     usd = 10 ** random.uniform(5, 6.5, 12)
-    return tiny_prices(tiny_ground(heights_m.round(2)), pixels, usd, seas, appraisal=appraisal, **levees)
+    return tiny_problem(tiny_ground(heights_m.round(2)), pixels, usd, seas, appraisal=appraisal, **levees)
 
 
 @pytest.fixture(scope="module", params=range(6))
 def planned(request):
-    prices = bumpy(request.param, budget_usd=(0.6e6, 1e9, 1.2e6)[request.param % 3])
-    candidates = find_candidates(prices)
-    return prices, candidates, solve_policies(prices, candidates, Solver())
+    problem = bumpy(request.param, budget_usd=(0.6e6, 1e9, 1.2e6)[request.param % 3])
+    candidates = find_candidates(problem)
+    return problem, candidates, solve_policies(problem, candidates, Solver())
 
 
 def test_plans_keep_to_the_budget_on_any_sea_and_triggers_are_no_worse(planned):
-    prices, _, solved = planned
+    problem, _, solved = planned
     seen_m = np.random.default_rng(0).uniform(-0.3, 1.5, (3, 3))
     totals_usd = []
     for one in solved.values():
-        evaluator, steps = evaluator_of(prices, one.plan), steps_of(one.plan)
+        evaluator, steps = evaluator_of(problem, one.plan), steps_of(one.plan)
         for readings_m in (None, seen_m, seen_m[::-1, ::-1]):
             assert (
-                evaluator.costs(steps, readings_m).paid_usd <= prices.appraisal.budget_usd * (1 + 1e-9)
+                evaluator.costs(steps, readings_m).paid_usd <= problem.appraisal.budget_usd * (1 + 1e-9)
             ).all()
         totals_usd.append(evaluator.costs(steps).total_usd)
         assert len(one.plan) and totals_usd[-1] == pytest.approx(one.total_usd, rel=0.02)
@@ -152,8 +153,8 @@ def test_plans_keep_to_the_budget_on_any_sea_and_triggers_are_no_worse(planned):
 
 
 def test_no_line_crosses_a_building_and_every_end_is_tied_in(planned):
-    prices, candidates, solved = planned
-    houses = shapely.union_all(prices.appraisal.buildings.geometry.to_numpy())
+    problem, candidates, solved = planned
+    houses = shapely.union_all(problem.appraisal.buildings.geometry.to_numpy())
     assert not shapely.intersects(candidates.stretches, houses).any()
     plan = solved["fixed"].plan
     lines = plan.geometry.to_numpy()
@@ -162,15 +163,15 @@ def test_no_line_crosses_a_building_and_every_end_is_tied_in(planned):
             np.delete(lines, at)[np.delete(plan["crest_m"], at) >= plan["crest_m"][at]]
         )
         met = shapely.dwithin(shapely.points(ends), others, 1e-3) | line.is_closed
-        assert (met | (prices.ground.height_at_m(ends) >= plan["crest_m"][at] - 1e-5)).all()
+        assert (met | (problem.ground.height_at_m(ends) >= plan["crest_m"][at] - 1e-5)).all()
 
 
 def test_no_bound_is_above_a_legal_plan(planned):
-    prices, candidates, solved = planned
-    optimiser = Optimiser(evaluator_for(prices, candidates.stretches), candidates, Solver())
+    problem, candidates, solved = planned
+    optimiser = Optimiser(evaluator_for(problem, candidates.stretches), candidates, Solver())
     tried = 0
     for share in (0.3, 0.6, 1.0):
-        steps = optimiser.solve("fixed", budget_usd=share * prices.appraisal.budget_usd).steps
+        steps = optimiser.solve("fixed", budget_usd=share * problem.appraisal.budget_usd).steps
         for later in (0, 1):
             other = steps._replace(period=np.minimum(steps.period + later, 2))
             if optimiser.evaluator.is_within_budget(other):
@@ -181,9 +182,9 @@ def test_no_bound_is_above_a_legal_plan(planned):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_more_budget_never_costs_more(seed):
-    prices = bumpy(seed)
-    candidates = find_candidates(prices)
-    optimiser = Optimiser(evaluator_for(prices, candidates.stretches), candidates, Solver(gap=1e-4))
+    problem = bumpy(seed)
+    candidates = find_candidates(problem)
+    optimiser = Optimiser(evaluator_for(problem, candidates.stretches), candidates, Solver(gap=1e-4))
     budgets_usd = (0, 0.2e6, 0.5e6, 1e6, 1e9)
     totals_usd = [optimiser.solve("fixed", budget_usd=np.full(3, budget)).total_usd for budget in budgets_usd]
     assert all(more <= less * (1 + 2e-4) for less, more in itertools.pairwise(totals_usd))
@@ -193,19 +194,19 @@ def test_more_budget_never_costs_more(seed):
 @pytest.mark.parametrize("seed", range(4))
 def test_straightening_opens_no_way_round_the_candidates(seed):
     """The greatest stakes make the cuts protect every house, so all the lines of a crest must."""
-    prices = bumpy(seed, damage_scale=1000)
-    candidates = find_candidates(prices)
-    evaluator = evaluator_for(prices, candidates.stretches)
+    problem = bumpy(seed, damage_scale=1000)
+    candidates = find_candidates(problem)
+    evaluator = evaluator_for(problem, candidates.stretches)
     for crest_m, drawn in zip(candidates.crests_m[:-1], candidates.drawn_for.T, strict=False):
         every = Steps(np.flatnonzero(drawn), np.full(drawn.sum(), crest_m), *np.zeros((2, drawn.sum())))
-        if prices.appraisal.settings.appraisal == "paper":  # under the other, a house may be lost anyway
+        if problem.appraisal.settings.appraisal == "paper":  # under the other, a house may be lost anyway
             assert evaluator.onsets_m(every).min() >= crest_m - 1e-5
     assert candidates.drawn_for.any(axis=1).all()
 
 
 def test_no_step_uses_a_later_or_finer_reading():
-    prices = bumpy(0, trigger_band_m=0.25, lead_years=4, cost_usd_per_km_m=40e6)
-    plan = solve_policies(prices, find_candidates(prices), Solver())["triggers"].plan
+    problem = bumpy(0, trigger_band_m=0.25, lead_years=4, cost_usd_per_km_m=40e6)
+    plan = solve_policies(problem, find_candidates(problem), Solver())["triggers"].plan
     steps, random = steps_of(plan), np.random.default_rng(1)
     assert (steps.trigger_rise_m > 0).any() and (steps.trigger_rise_m % 0.25 == 0).all()
     seen_m = random.uniform(0, 1, (200, 3))
@@ -217,12 +218,12 @@ def test_no_step_uses_a_later_or_finer_reading():
         assert (steps.taken(another_future_m)[:, : period + 1] == taken[:, : period + 1]).all()
     assert (steps.taken(seen_m + random.uniform(0, 0.5, seen_m.shape)) >= taken).all()
     # With a lead of 4 years, the decision of 2030 goes by the rise up to 2026.
-    assert prices.appraisal.seas.seen_rise_m(4)[2] == pytest.approx([0, 0.18, 0.48])
+    assert problem.appraisal.seas.seen_rise_m(4)[2] == pytest.approx([0, 0.18, 0.48])
 
 
 def test_no_way_in_is_below_its_basins_onset(planned):
-    prices, _, solved = planned
-    evaluator = evaluator_of(prices, solved["fixed"].plan)
+    problem, _, solved = planned
+    evaluator = evaluator_of(problem, solved["fixed"].plan)
     ways = pd.concat([pathways(evaluator), places_to_survey(evaluator, steps_of(solved["fixed"].plan))])
     assert (ways["level_m"] >= ways["basin_onset_m"] - 0.011).all()
 
@@ -232,8 +233,8 @@ import os, sys
 if hasattr(os, "sched_setaffinity"):
     os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[: int(sys.argv[1])])
 from test_optimiser import Solver, bumpy, find_candidates, solve_policies
-prices = bumpy(2, budget_usd=0.6e6)
-for one in solve_policies(prices, find_candidates(prices), Solver()).values():
+problem = bumpy(2, budget_usd=0.6e6)
+for one in solve_policies(problem, find_candidates(problem), Solver()).values():
     print(one.plan.to_wkb(hex=True).to_csv(), one.total_usd, one.bound_usd)
 """
 
@@ -252,9 +253,9 @@ def test_the_plan_is_the_same_on_any_number_of_cores():
 
 @pytest.mark.parametrize("seed", range(2))
 def test_what_branching_takes_to_be_wet_with_a_node_is_so_in_every_plan(seed):
-    prices, candidates = three_gaps(seed, "paper")
-    stretches = Optimiser(evaluator_for(prices, candidates.stretches), candidates, EXACT).stretches
-    decisions, random = decisions_of(prices.appraisal, "triggers"), np.random.default_rng(seed)
+    problem, candidates = three_gaps(seed, "paper")
+    stretches = Optimiser(evaluator_for(problem, candidates.stretches), candidates, EXACT).stretches
+    decisions, random = decisions_of(problem.appraisal, "triggers"), np.random.default_rng(seed)
     incumbent = Incumbent(stretches, decisions, np.full(2, np.inf))
     guide, tree = Search(stretches, EXACT)._program(incumbent, [incumbent.best.costs])
     program, backend, implied = guide.program, tree.backend, 0

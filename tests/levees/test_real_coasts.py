@@ -31,7 +31,7 @@ def test_east_bostons_lines_hold_when_burnt_in_and_flooded_by_pyflwdir(real_data
     opened, outcome, _ = east_boston
     with rasterio.open(real_data / "east-boston/elevation.tif") as raster:
         heights_m, transform, crs = raster.read(1), raster.transform, raster.crs
-    appraisal, frame = opened.prices.appraisal, opened.prices.ground.frame
+    appraisal, frame = opened.problem.appraisal, opened.problem.ground.frame
     buildings, lines = appraisal.buildings, lines_layer(outcome).query("policy == 'fixed'").to_crs(crs)
     places = frame.to_map(buildings.geometry).to_crs(crs).representative_point()
     at, sea = rasterio.transform.rowcol(transform, places.x, places.y), np.flatnonzero(heights_m < -1.5)
@@ -62,7 +62,7 @@ def test_olerons_dikes_keep_most_value_dry_and_nothing_is_built_behind_them(real
     flooded_usd = [one.buildings.query("onset_m < 3.45")["value_usd"].sum() for one in (without, with_dikes)]
     print(f"Flooded at 3.45 m: {flooded_usd}")
     assert flooded_usd[1] < 0.15 * flooded_usd[0]
-    ground = with_dikes.prices.ground
+    ground = with_dikes.problem.ground
     for row in with_dikes.solve()[0].rows.itertuples():
         high_enough = shapely.union_all(ground.defences[ground.defence_crest_m >= row.crest_m])
         # A line may meet such a dike, but not run along it.

@@ -261,10 +261,12 @@ def test_terrain_in_feet_degrees_or_mercator_gives_the_same_plan(tmp_path, crs):
 
 def test_coarse_terrain_is_labelled_and_large_terrain_is_coarsened(tmp_path, monkeypatch):
     coarse = ridge(tmp_path / "coarse", pixel_m=12)
-    assert coarse.prices.ground.caveat == "Coarse terrain (12 m)" and "too coarse" in coarse.warnings
+    assert coarse.problem.ground.caveat == "Coarse terrain (12 m)" and "too coarse" in coarse.warnings
     monkeypatch.setattr(pixels, "MOST_PIXELS", 20_000)
     large = ridge(tmp_path / "large")
-    assert large.prices.ground.caveat == "Terrain coarsened to 2 m" and "over 20,000 pixels" in large.warnings
+    assert (
+        large.problem.ground.caveat == "Terrain coarsened to 2 m" and "over 20,000 pixels" in large.warnings
+    )
     assert large.solve()[0].costs["fixed"].total_usd == pytest.approx(WALL_USD, rel=0.1)
 
 

@@ -19,7 +19,7 @@ from leveeplan.files import read_json, write_json
 from leveeplan.io.notes import Notes
 from leveeplan.io.tables import write_csv
 from leveeplan.levees.candidates.generate import find_candidates
-from leveeplan.levees.problem import open_prices
+from leveeplan.levees.reading import open_problem
 from leveeplan.levees.results.write import write_results
 from leveeplan.levees.sensitivity.budgets import budget_curve, solve_budgets
 from leveeplan.levees.solve.policies import solve_policies
@@ -123,14 +123,14 @@ def files_of(out):
     return {name: out / file for name, file in (site | made).items()} | {"tables": tables}
 
 
-def prices_in(out, **changes):
+def problem_in(out, **changes):
     settings = read_json(out / "levees/report.json")["settings"] | changes
-    return open_prices(files_of(out), {"levees": settings, "accounting": {}})
+    return open_problem(files_of(out), {"levees": settings, "accounting": {}})
 
 
 def on_screen(page, out, shape):
     """Where a shape's middle is on the map of floods."""
-    point = prices_in(out).ground.frame.to_pixels(gpd.GeoSeries([shape.centroid], crs=coast.UTM))[0]
+    point = problem_in(out).ground.frame.to_pixels(gpd.GeoSeries([shape.centroid], crs=coast.UTM))[0]
     x, y = page.evaluate("(at) => maps['map-floods'].toScreen(at)", [point.x, point.y])
     return {"x": x, "y": y}
 
@@ -288,18 +288,18 @@ def test_with_nothing_to_build_now_and_no_robustness(browser, out, tmp_path, tid
     out = shutil.copytree(out, tmp_path / "coast")
     files, solver = files_of(out), Solver()
     write_json(files["sea"], read_json(files["sea"]) | {"tide_m": tide_m})
-    prices = prices_in(out, **changes)
-    candidates = find_candidates(prices)
-    solved = solve_policies(prices, candidates, solver)
+    problem = problem_in(out, **changes)
+    candidates = find_candidates(problem)
+    solved = solve_policies(problem, candidates, solver)
     params = {"name": "", "label": "", "districts": None, "solver": solver.plain()}
     others = {name: tmp_path / name for name in ("weirs", "floodwalls", "headline")}
     tables = {file.stem: file for file in files["tables"]}
-    write_results(prices, candidates, solved, Notes(), params, files | tables | others)
+    write_results(problem, candidates, solved, Notes(), params, files | tables | others)
     curve = budget_curve(
-        solve_budgets(prices, candidates, solver), prices.appraisal.settings.budget_usd, solved["fixed"]
+        solve_budgets(problem, candidates, solver), problem.appraisal.settings.budget_usd, solved["fixed"]
     )
     write_csv(curve.assign(data=""), tables["budgets"])
-    write_page(read_results(prices, files), files, MARKUP, [])
+    write_page(read_results(problem, files), files, MARKUP, [])
     with opened(browser, files["page"]) as page:
         assert page.inner_text("h1") == headline and page.title().endswith(MARKUP)
         assert page.locator("#held-back").count() == ("budget_usd" in changes)
@@ -311,10 +311,10 @@ def test_a_large_site_is_thinned_and_still_floods_in_the_right_place(browser, ou
     monkeypatch.setattr(drawing, "MOST_PIXELS", 5000)
     monkeypatch.setattr(buildings, "MOST_SHAPES", 6)
     monkeypatch.setattr(buildings, "MOST_BESIDE_LINES", 2)
-    prices, files = prices_in(out), files_of(out) | {"page": tmp_path / "plan.html"}
-    points = prices.appraisal.buildings.assign(geometry=lambda lots: lots.centroid)
-    monkeypatch.setattr(prices.appraisal, "buildings", points)
-    write_page(read_results(prices, files), files, "", [])
+    problem, files = problem_in(out), files_of(out) | {"page": tmp_path / "plan.html"}
+    points = problem.appraisal.buildings.assign(geometry=lambda lots: lots.centroid)
+    monkeypatch.setattr(problem.appraisal, "buildings", points)
+    write_page(read_results(problem, files), files, "", [])
     with opened(browser, files["page"]) as page:
         counts = page.evaluate("data.buildings.count")
         assert sum(counts) == 12 and len(counts) <= 6
@@ -326,8 +326,8 @@ def test_a_large_site_is_thinned_and_still_floods_in_the_right_place(browser, ou
 
 
 def test_a_profile_has_each_steps_length_and_height(out):
-    results = read_results(prices_in(out), files_of(out))
-    frame, no_places = results.prices.ground.frame, gpd.GeoDataFrame({"name": []}, geometry=[])
+    results = read_results(problem_in(out), files_of(out))
+    frame, no_places = results.problem.ground.frame, gpd.GeoDataFrame({"name": []}, geometry=[])
     drawn = [shapely.LineString(on_the_coast((x, 222), (440, 222))) for x in (420, 400)]
     steps = {"build_year": [2020, 2040], "crest_m": [3.0, 4.0], "is_now": [True, False], "cost_usd": [5, 7]}
     lines = gpd.GeoDataFrame(steps, geometry=frame.to_pixels(gpd.GeoSeries(drawn, crs=coast.UTM)))
@@ -350,7 +350,7 @@ def test_places_that_cannot_be_shown_are_warned_of(out, tmp_path, rows, names, w
     file, notes = tmp_path / "places.csv", Notes()
     file.write_text(f"name,wkt\n{rows.format(near=shapely.Point(*on_the_coast(FIELD)))}\n", encoding="utf-8")
     layer = Places(path=file, name="name", crs=coast.UTM)
-    assert list(read_places([layer], prices_in(out).ground.frame, (0, 0, 200, 200), notes)["name"]) == names
+    assert list(read_places([layer], problem_in(out).ground.frame, (0, 0, 200, 200), notes)["name"]) == names
     assert warning in notes.warnings[-1]
 
 

@@ -16,9 +16,9 @@ from leveeplan.errors import InputError
 from leveeplan.io.notes import Notes
 from leveeplan.levees.appraisal.seas import read_seas
 from leveeplan.levees.evaluate.own_plans import own_plan, read_own_plan
-from leveeplan.levees.evaluate.prices import Prices
 from leveeplan.levees.ground.flood import Heights
-from leveeplan.levees.problem import labelled, prices_of
+from leveeplan.levees.problem import Problem
+from leveeplan.levees.reading import labelled, problem_of
 from leveeplan.levees.results.agency import BASELINE
 from leveeplan.levees.results.cautions import warn_of_the_plan
 from leveeplan.levees.results.outcome import Outcome, outcome_of
@@ -57,18 +57,18 @@ class Plans:
     warnings: tuple[str, ...]
 
 
-def _prices(study: Study) -> Prices:
+def _problem(study: Study) -> Problem:
     settings, (ground, buildings, _) = study._settings, study._site.for_levees
     levees = settings.levees.filled(settings.policies.cases[0].filled(settings.sweep))
     seas = read_seas(study._site.folder / "sealevel", levees.start_year)
-    return prices_of(ground, buildings, seas, levees, settings.accounting, Notes())
+    return problem_of(ground, buildings, seas, levees, settings.accounting, Notes())
 
 
 def _with_the_sites(study: Study, warnings: list[str]) -> tuple[str, ...]:
     return tuple(dict.fromkeys([*study._site.for_levees[2], *warnings]))
 
 
-def _plan_of(lines: gpd.GeoDataFrame, prices: Prices) -> gpd.GeoDataFrame:
+def _plan_of(lines: gpd.GeoDataFrame, problem: Problem) -> gpd.GeoDataFrame:
     expect(lines, gpd.GeoDataFrame, "lines", "geopandas.read_file reads one from a file.")
     if lines.active_geometry_name not in lines or lines.crs is None:
         raise InputError("lines: they need a geometry and a CRS. Say which CRS with lines.set_crs(...).")
@@ -76,26 +76,26 @@ def _plan_of(lines: gpd.GeoDataFrame, prices: Prices) -> gpd.GeoDataFrame:
         raise InputError(
             "lines: they hold several policies. Choose one, as with lines.query(\"policy == 'fixed'\")."
         )
-    return own_plan(lines, "lines", prices, Notes())
+    return own_plan(lines, "lines", problem, Notes())
 
 
-def _onset_with_m(plan: gpd.GeoDataFrame, prices: Prices) -> Heights:
+def _onset_with_m(plan: gpd.GeoDataFrame, problem: Problem) -> Heights:
     """[row, column], once all of the plan stands."""
-    holds_m = plan["crest_m"].to_numpy(dtype=float) - prices.appraisal.freeboard_m
-    return prices.ground.onset_m(plan.geometry.to_numpy(), holds_m)
+    holds_m = plan["crest_m"].to_numpy(dtype=float) - problem.appraisal.freeboard_m
+    return problem.ground.onset_m(plan.geometry.to_numpy(), holds_m)
 
 
-def _at_buildings(onset_m: Heights, prices: Prices) -> Heights:
-    return onset_m.ravel()[prices.appraisal.buildings["anchor"].to_numpy()]
+def _at_buildings(onset_m: Heights, problem: Problem) -> Heights:
+    return onset_m.ravel()[problem.appraisal.buildings["anchor"].to_numpy()]
 
 
-def _buildings(prices: Prices, onset_with_plan_m: Heights | None) -> gpd.GeoDataFrame:
+def _buildings(problem: Problem, onset_with_plan_m: Heights | None) -> gpd.GeoDataFrame:
     """The columns of the layer `buildings` that need no costs."""
-    buildings = prices.appraisal.buildings
+    buildings = problem.appraisal.buildings
     layer = buildings[BUILDING_COLUMNS].copy()
     if onset_with_plan_m is not None:
-        layer["onset_with_plan_m"] = np.maximum(layer["ground_m"], _at_buildings(onset_with_plan_m, prices))
-    shapes = prices.ground.frame.to_map(buildings["geometry"])
+        layer["onset_with_plan_m"] = np.maximum(layer["ground_m"], _at_buildings(onset_with_plan_m, problem))
+    shapes = problem.ground.frame.to_map(buildings["geometry"])
     return gpd.GeoDataFrame(layer.replace(np.inf, np.nan), geometry=shapes)
 
 
@@ -106,7 +106,7 @@ def _plans(
     buildings: gpd.GeoDataFrame,
     warnings: list[str],
 ) -> Plans:
-    label = labelled(study.label, outcome.evaluator.prices)
+    label = labelled(study.label, outcome.evaluator.problem)
     return Plans(
         summary=summary(outcome, solved, study._settings.solver.gap).assign(data=label),
         projects=projects(outcome).assign(data=label),
@@ -123,14 +123,16 @@ def flood_terrain(study: Study, lines: gpd.GeoDataFrame | None = None) -> Flood:
     `lines` have `crest_m`, and hold water up to that less the study's freeboard.
     """
     with in_its_currency(study), shown_warnings() as warnings:
-        prices = _prices(study)
-        onset_m = prices.ground.onset_m() if lines is None else _onset_with_m(_plan_of(lines, prices), prices)
-        label, frame, inside_rim_m = labelled(study.label, prices), prices.ground.frame, onset_m[1:-1, 1:-1]
+        problem = _problem(study)
+        onset_m = (
+            problem.ground.onset_m() if lines is None else _onset_with_m(_plan_of(lines, problem), problem)
+        )
+        label, frame, inside_rim_m = labelled(study.label, problem), problem.ground.frame, onset_m[1:-1, 1:-1]
         return Flood(
             onset_m=np.where(np.isfinite(inside_rim_m), inside_rim_m, np.float32(np.nan)),
             transform=frame.transform * Affine.translation(1, 1),
             crs=frame.raster_crs,
-            buildings=_buildings(prices, None if lines is None else onset_m).assign(data=label),
+            buildings=_buildings(problem, None if lines is None else onset_m).assign(data=label),
             label=label,
             warnings=_with_the_sites(study, warnings),
         )
@@ -142,10 +144,10 @@ def cost_lines(study: Study, lines: gpd.GeoDataFrame) -> Plans:
     `lines` have `crest_m`, and may have `build_year`, `trigger_rise_m` and `project`.
     """
     with in_its_currency(study), shown_warnings() as warnings:
-        prices = _prices(study)
-        plan = _plan_of(lines, prices)
-        outcome = outcome_of(prices, {}, {OWN_POLICY: plan})
-        buildings = _buildings(prices, _onset_with_m(plan, prices)).assign(
+        problem = _problem(study)
+        plan = _plan_of(lines, problem)
+        outcome = outcome_of(problem, {}, {OWN_POLICY: plan})
+        buildings = _buildings(problem, _onset_with_m(plan, problem)).assign(
             damage_usd=outcome.costs[BASELINE].building_damage_usd,
             damage_with_plan_usd=outcome.costs[OWN_POLICY].building_damage_usd,
         )
@@ -155,19 +157,19 @@ def cost_lines(study: Study, lines: gpd.GeoDataFrame) -> Plans:
 def optimise_levees(study: Study) -> Plans:
     """Find the policies `fixed` and `triggers`, and cost them beside `nothing` and `levees.own_plans`."""
     with in_its_currency(study), shown_warnings() as warnings:
-        prices, notes = _prices(study), Notes()
+        problem, notes = _problem(study), Notes()
         own = {
-            name: read_own_plan(layer, f"levees.own_plans.{name}", prices, notes)
-            for name, layer in prices.appraisal.settings.own_plans.items()
+            name: read_own_plan(layer, f"levees.own_plans.{name}", problem, notes)
+            for name, layer in problem.appraisal.settings.own_plans.items()
         }
-        solved = solve_policies(prices, study._site.candidates(prices), study._settings.solver)
-        outcome = outcome_of(prices, {policy: one.plan for policy, one in solved.items()}, own)
+        solved = solve_policies(problem, study._site.candidates(problem), study._settings.solver)
+        outcome = outcome_of(problem, {policy: one.plan for policy, one in solved.items()}, own)
         warn_of_the_plan(outcome, solved, notes)
         standing = {
             "onset_built_now_m": outcome.rows.iloc[outcome.built_now("triggers").line],
             "onset_with_plan_m": solved["fixed"].plan,
         }
         onsets_m = {
-            name: _at_buildings(_onset_with_m(plan, prices), prices) for name, plan in standing.items()
+            name: _at_buildings(_onset_with_m(plan, problem), problem) for name, plan in standing.items()
         }
         return _plans(study, outcome, solved, buildings_layer(outcome, onsets_m), warnings)

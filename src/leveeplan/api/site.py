@@ -14,8 +14,8 @@ from leveeplan.check import site_stages
 from leveeplan.config.study import Study
 from leveeplan.io.notes import Notes
 from leveeplan.levees.candidates.generate import Candidates, find_candidates
-from leveeplan.levees.evaluate.prices import Prices
 from leveeplan.levees.ground.ground import Ground
+from leveeplan.levees.problem import Problem
 
 
 def _deciding(settings: Study) -> tuple[dict[str, Any], float]:
@@ -51,10 +51,10 @@ class Site:
             site_stages.build_hexagon_network(self._settings, self.folder)
         return self.folder / "network", [*self.warnings, *found]
 
-    def candidates(self, prices: Prices) -> Candidates:
+    def candidates(self, problem: Problem) -> Candidates:
         """They are the same for any budget."""
-        appraisal = prices.appraisal
+        appraisal = problem.appraisal
         key = appraisal.settings.model_dump_json(exclude={"budget_usd"}) + repr(appraisal.accounting)
         if key not in self._candidates:
-            self._candidates[key] = find_candidates(prices)
+            self._candidates[key] = find_candidates(problem)
         return self._candidates[key]

@@ -16,9 +16,9 @@ from leveeplan.hexagons.network.network import read_network
 from leveeplan.io.notes import Notes
 from leveeplan.levees.appraisal.seas import read_seas
 from leveeplan.levees.evaluate.own_plans import read_own_plan
-from leveeplan.levees.evaluate.prices import Prices
 from leveeplan.levees.ground.links import centres_of
-from leveeplan.levees.problem import prices_of
+from leveeplan.levees.problem import Problem
+from leveeplan.levees.reading import problem_of
 from leveeplan.levees.results.districts import place_in_districts
 from leveeplan.sealevel.paths import Paths
 from leveeplan.words import money, plural
@@ -28,7 +28,7 @@ HEXAGONS_IGNORE = ("defences", "openings", "no_build")
 
 @dataclass(frozen=True, eq=False)
 class GroundFindings:
-    prices: Prices
+    problem: Problem
     notes: Notes
     remarks: list[str]  # worth knowing, and no warning
     flooded: pd.DataFrame
@@ -48,7 +48,7 @@ class GroundFindings:
 
     def shapes(self) -> dict[str, gpd.GeoSeries]:
         """Defences, openings and no_build on the map, as they were read. Only those that there are."""
-        ground = self.prices.ground
+        ground = self.problem.ground
         ends = centres_of(ground.openings.ravel(), ground.frame.shape[1]).reshape(-1, 2, 2)
         found = {
             "defences": ground.defences,
@@ -58,7 +58,7 @@ class GroundFindings:
         return {name: ground.frame.to_map(shapes) for name, shapes in found.items() if len(shapes)}
 
     def _ground_lines(self) -> list[str]:
-        ground, facts = self.prices.ground, self.notes.facts
+        ground, facts = self.problem.ground, self.notes.facts
         pixels, buildings = facts["pixels"], facts["buildings"]
         caveat = f". {ground.caveat}" if ground.caveat else ""
         lines = [
@@ -78,7 +78,7 @@ class GroundFindings:
         return lines
 
     def _appraisal_lines(self) -> list[str]:
-        appraisal, pixel_m = self.prices.appraisal, self.prices.ground.frame.pixel_m
+        appraisal, pixel_m = self.problem.appraisal, self.problem.ground.frame.pixel_m
         starts, end = appraisal.seas.starts, appraisal.seas.ends[-1]
         return [
             f"appraisal: {appraisal.settings.appraisal}, from {starts[0]} to {end}, "
@@ -112,14 +112,14 @@ def inspect_ground(study: Study, out: Path, paths: Paths) -> GroundFindings:
     notes, settings = Notes(), study.levees.filled(study.policies.cases[0].filled(study.sweep))
     ground, buildings = levee_site(study, out, notes)
     seas = read_seas(out / "sealevel", settings.start_year)
-    prices = prices_of(ground, buildings, seas, settings, study.accounting, notes)
+    problem = problem_of(ground, buildings, seas, settings, study.accounting, notes)
     districts = located(study, study.site.districts, out / "raw")
     place_in_districts(buildings, districts, ground.frame, settings.equity_elasticity, notes)
     own_plans = {
-        name: read_own_plan(plan, f"levees.own_plans.{name}", prices, notes)
+        name: read_own_plan(plan, f"levees.own_plans.{name}", problem, notes)
         for name, plan in settings.own_plans.items()
     }
     flooded = flooded_value(read_network(out / "network"), buildings, paths)
     if words := disagreement(flooded):
         notes.warn(words)
-    return GroundFindings(prices, notes, [*_remarks(study), *prices.appraisal.notes], flooded, own_plans)
+    return GroundFindings(problem, notes, [*_remarks(study), *problem.appraisal.notes], flooded, own_plans)

@@ -15,11 +15,18 @@ PRACTICE_MIN_HEIGHT_M = 1.0
 Metres = Annotated[Number, Field(ge=0, le=10)]
 
 
+def given(value: float | None) -> float:
+    """A setting that `Levees.filled` has filled in."""
+    if value is None:
+        raise ValueError("the levees' settings must be filled from a case first")
+    return value
+
+
 def _path_alone(value: object) -> object:
     return {"path": value} if isinstance(value, str | Path) else value
 
 
-class UnitCosts(Layer):
+class CostAreas(Layer):
     """Polygons with a unit cost of their own. Where they overlap, the dearest holds."""
 
     cost: Text = "cost_usd_per_km_m"
@@ -62,7 +69,7 @@ class Levees(Settings):
     """With `practice`: added to building costs for optimism and contingency, 0.6 for 60%."""
     over_water_factor: Positive = 1.0
     """Multiplies the unit cost where the tide covers the ground. The greater height is paid for anyway."""
-    unit_costs: UnitCosts | None = None
+    unit_costs: CostAreas | None = None
     """Areas where a levee is dearer or cheaper."""
     corridor_m: Amount = 10.0
     """The width of land that is bought where a line crosses a parcel, at the parcel's land value."""

@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from leveeplan.arrays import Floats
-from leveeplan.hexagons.network.network import DRY_WITHIN_M, Network
+from leveeplan.hexagons.network.network import Network
 from leveeplan.hexagons.network.roles import flooded
+from leveeplan.levees.flooding import is_wet
 from leveeplan.sealevel.paths import Paths
 from leveeplan.words import money
 
@@ -29,7 +30,7 @@ def flooded_value(network: Network, buildings: pd.DataFrame, paths: Paths) -> pd
     rows = []
     for level_m in np.union1d(tide_m, surges_m):
         wet = flooded(network.elevation_m, network.touches_sea, network.edges, level_m)
-        under = buildings["onset_m"] < level_m - DRY_WITHIN_M
+        under = is_wet(level_m, buildings["onset_m"])
         rows.append((level_m, network.inundation_loss_usd[wet].sum(), buildings["value_usd"][under].sum()))
     return pd.DataFrame(rows, columns=["level_m", "hexagons_usd", "terrain_usd"])
 

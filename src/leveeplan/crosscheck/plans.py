@@ -25,10 +25,11 @@ from leveeplan.hexagons.policies.solver import Policy, open_policies
 from leveeplan.io.shapes import Shapes
 from leveeplan.levees.appraisal.paper import PaperAppraisal
 from leveeplan.levees.appraisal.seas import Seas
-from leveeplan.levees.evaluate.evaluator import Steps, evaluator_for
-from leveeplan.levees.evaluate.prices import Prices
+from leveeplan.levees.evaluate.evaluator import evaluator_for
 from leveeplan.levees.ground.ground import Ground, read_ground
 from leveeplan.levees.ground.prepare import in_pixels
+from leveeplan.levees.problem import Problem
+from leveeplan.levees.works.steps import Steps
 from leveeplan.sealevel.build import LEVEL_DECIMALS
 
 COSTED = ("adaptive", "fixed", "nothing")  # foresight is a bound, not a plan
@@ -80,13 +81,13 @@ def terrain_damages_usd(
     futures = next(iter(policies.values())).futures
     settings = Levees(appraisal="paper", corridor_m=0).filled(vars(case))
 
-    def prices(some: Sequence[Future], surges: Surges) -> Prices:
-        return Prices(ground, PaperAppraisal(settings, accounting, _seas(futures, some, surges), buildings))
+    def problem(some: Sequence[Future], surges: Surges) -> Problem:
+        return Problem(ground, PaperAppraisal(settings, accounting, _seas(futures, some, surges), buildings))
 
     plans_m = np.concatenate([policy.outcome.plan.raised_m for policy in policies.values()])
     ringed = np.flatnonzero((plans_m > ROUNDING).any(axis=0))
     highest = max(_surges(future)[-1] for future in futures.all)
-    evaluator = evaluator_for(prices(futures.all, (highest,)), shapely.boundary(outlines[ringed]))
+    evaluator = evaluator_for(problem(futures.all, (highest,)), shapely.boundary(outlines[ringed]))
 
     damages_usd = dict.fromkeys(policies, 0.0)
     for name, policy in policies.items():
@@ -95,7 +96,7 @@ def terrain_damages_usd(
             alike[policy.along(future)[:, ringed].tobytes(), _surges(future)].append(future)
         for (_, surges), some in alike.items():
             steps = _steps(policy.along(some[0])[:, ringed], elevation_m[ringed])
-            damages_usd[name] += replace(evaluator, prices=prices(some, surges)).costs(steps).damage_usd
+            damages_usd[name] += replace(evaluator, problem=problem(some, surges)).costs(steps).damage_usd
     return damages_usd
 
 

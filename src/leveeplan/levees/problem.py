@@ -1,63 +1,26 @@
-"""A study's ground, buildings, sea and settings, put together."""
+"""One study as the evaluator and the optimiser take it."""
 
-from collections.abc import Mapping
-from pathlib import Path
-from typing import Any
+from dataclasses import dataclass
+from functools import cached_property
 
 import geopandas as gpd
 
-from leveeplan.config.levees import Levees
-from leveeplan.config.solving import Accounting
-from leveeplan.io.notes import Notes
-from leveeplan.levees.appraisal.choose import appraise
-from leveeplan.levees.appraisal.seas import Seas, read_seas
-from leveeplan.levees.evaluate.prices import Prices
-from leveeplan.levees.ground.ground import Ground, read_ground
-from leveeplan.levees.ground.prepare import in_pixels
-from leveeplan.site.defences import attributes, numbers_in, read_areas
+from leveeplan.levees.appraisal.base import Appraisal
+from leveeplan.levees.ground.ground import Ground
+from leveeplan.levees.works.unit_costs import UnitCosts
 
 
-def _unit_costs(settings: Levees, ground: Ground, notes: Notes) -> gpd.GeoDataFrame | None:
-    if (layer := settings.unit_costs) is None:
-        return None
-    areas = read_areas(layer, "levees.unit_costs", notes, {layer.cost: "levees.unit_costs.cost"})
-    usd = numbers_in(areas, layer.cost, layer.path)
-    attributes(areas, [layer.cost], layer.path).refuse(
-        layer.cost, usd < 10_000, "is too little for a kilometre of levee one metre high. Write it in full"
-    )
-    costs = gpd.GeoDataFrame({"cost_usd_per_km_m": usd}, geometry=in_pixels(areas.geometry, ground.frame))
-    if not costs.intersects(ground.region).any():
-        notes.warn("levees.unit_costs lies outside the region, so it changes no cost. Check its CRS.")
-    return costs[~costs.is_empty]
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """The ground, and the appraisal, which holds the buildings, the seas and the settings."""
 
+    ground: Ground
+    appraisal: Appraisal
+    cost_areas: gpd.GeoDataFrame | None = None  # polygons with `cost_usd_per_km_m`
 
-def prices_of(
-    ground: Ground,
-    buildings: gpd.GeoDataFrame,
-    seas: Seas,
-    settings: Levees,
-    accounting: Accounting,
-    notes: Notes,
-) -> Prices:
-    """`settings` have been filled from a case."""
-    return Prices(
-        ground, appraise(settings, accounting, seas, buildings), _unit_costs(settings, ground, notes)
-    )
-
-
-def open_prices(files: Mapping[str, Any], params: Mapping[str, Any], notes: Notes | None = None) -> Prices:
-    """`files` has `ground`, `buildings` and the sea's report, `sea`; `params`, `levees` and `accounting`."""
-    settings = Levees(**params["levees"])
-    return prices_of(
-        read_ground(files["ground"]),
-        gpd.read_parquet(files["buildings"]),
-        read_seas(Path(files["sea"]).parent, settings.start_year),
-        settings,
-        Accounting(**params["accounting"]),
-        notes or Notes(quiet=True),
-    )
-
-
-def labelled(data_label: str, prices: Prices) -> str:
-    """The study's caveat with the terrain's."""
-    return ". ".join(filter(None, (data_label, prices.ground.caveat)))
+    @cached_property
+    def unit_costs(self) -> UnitCosts:
+        appraisal = self.appraisal
+        return UnitCosts(
+            self.ground, appraisal.buildings, appraisal.settings, appraisal.cost_uplift, self.cost_areas
+        )

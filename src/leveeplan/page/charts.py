@@ -87,7 +87,7 @@ def profile(pieces: pd.DataFrame, is_now: bool) -> str:
 
 
 def timeline(results: Results, decisions: pd.DataFrame) -> dict[str, str]:
-    seas = results.prices.appraisal.seas
+    seas = results.problem.appraisal.seas
     years = np.arange(seas.starts[0], seas.ends[-1] + 1)
     rise_m = seas.tide_at_m(years) - seas.tide_at_m(years[:1])
     spread = np.unique(np.linspace(0, len(rise_m) - 1, MOST_CURVES).round().astype(int))

@@ -19,7 +19,7 @@ Rows = list[dict[str, Any]]
 
 
 def _located(table: pd.DataFrame, results: Results, places: gpd.GeoDataFrame) -> Rows:
-    frame, view = results.prices.ground.frame, opening_view(results)
+    frame, view = results.problem.ground.frame, opening_view(results)
     points = frame.to_pixels(gpd.GeoSeries.from_xy(table["longitude"], table["latitude"], crs=4326))
     return [
         row | {"at": [point.x, point.y], "where": whereabouts(point, places, view, frame.pixel_m)}
@@ -34,7 +34,7 @@ def projects(results: Results, places: gpd.GeoDataFrame) -> Rows:
     tested_by_project = tested.set_index("project").to_dict("index")
     for row in rows:
         lines = every[every["project"] == row["project"]]
-        profile, first = profile_of(lines, results.prices), first_steps(lines)
+        profile, first = profile_of(lines, results.problem), first_steps(lines)
         built = profile[profile["first_m"].notna()]
         height_m = (built["first_m"] - built["base_m"]).fillna(0).clip(lower=0)
         raised = (height_m > 0) | (height_m.max() == 0)  # a line's ends run into high ground

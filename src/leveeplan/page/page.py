@@ -49,7 +49,7 @@ def _templates() -> Environment:
 
 def write_page(results: Results, files: Mapping[str, Any], name: str, layers: Sequence[Places]) -> None:
     """`files` has the onset rasters and the `page`. `layers` are the study's streets and place names."""
-    notes, ground, patch = Notes(), results.prices.ground, whole_patch(results)
+    notes, ground, patch = Notes(), results.problem.ground, whole_patch(results)
     places = read_places(layers, ground.frame, patch.bounds, notes)
     pins = {
         "projects": findings.projects(results, places),
@@ -69,8 +69,8 @@ def write_page(results: Results, files: Mapping[str, Any], name: str, layers: Se
         warnings=list(
             dict.fromkeys([*results.report["warnings"], *results.sea["warnings"], *notes.warnings])
         ),
-        accounting=results.prices.appraisal.accounting,
-        curves=len(results.prices.appraisal.seas.curves),
+        accounting=results.problem.appraisal.accounting,
+        curves=len(results.problem.appraisal.seas.curves),
         tables={name: table.to_dict("records") for name, table in tables.items()},
         policies=policies.set_index("policy", drop=False).to_dict("index"),
         decisions=decisions.to_dict("records"),
@@ -83,7 +83,7 @@ def write_page(results: Results, files: Mapping[str, Any], name: str, layers: Se
         shown_pixel_m=patch.step * ground.frame.pixel_m,
         pixel_m=ground.frame.pixel_m,
         has_defences=len(ground.defences) > 0,
-        has_unit_costs=results.prices.unit_costs is not None,
+        has_unit_costs=results.problem.cost_areas is not None,
         charts={
             "timeline": charts.timeline(results, decisions),
             "damage": charts.annual_damage(results),

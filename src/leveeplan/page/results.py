@@ -10,7 +10,7 @@ import pandas as pd
 
 from leveeplan.files import PathLike, read_json
 from leveeplan.io.tables import Table
-from leveeplan.levees.evaluate.prices import Prices
+from leveeplan.levees.problem import Problem
 
 LEADING = "triggers"
 TEXT_COLUMNS = ("policy", "district", "case", "what", "assumed")
@@ -20,7 +20,7 @@ TEXT_COLUMNS = ("policy", "district", "case", "what", "assumed")
 class Results:
     """Shapes are in pixel coordinates."""
 
-    prices: Prices
+    problem: Problem
     tables: Mapping[str, pd.DataFrame]  # by their files' names
     lines: gpd.GeoDataFrame  # of every policy, with `is_now`
     buildings: pd.DataFrame  # in the order of the appraisal's
@@ -44,15 +44,15 @@ def _table(file: PathLike) -> pd.DataFrame:
     return table
 
 
-def read_results(prices: Prices, files: Mapping[str, Any]) -> Results:
+def read_results(problem: Problem, files: Mapping[str, Any]) -> Results:
     """`files` has the `tables`, the `layers`, the levees' `report` and the `sea`'s."""
     report, lines = read_json(files["report"]), gpd.read_file(files["layers"], layer="levees")
     lines = gpd.GeoDataFrame(
-        lines.drop(columns="geometry"), geometry=prices.ground.frame.to_pixels(lines.geometry)
+        lines.drop(columns="geometry"), geometry=problem.ground.frame.to_pixels(lines.geometry)
     )
     lines["is_now"] = (lines["build_year"] == report["decision_years"][0]) & (lines["trigger_rise_m"] <= 0)
     return Results(
-        prices=prices,
+        problem=problem,
         tables={Path(file).stem: _table(file) for file in files["tables"]},
         lines=lines,
         buildings=gpd.read_file(files["layers"], layer="buildings", ignore_geometry=True),

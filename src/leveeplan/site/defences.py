@@ -47,7 +47,10 @@ def only_lines(frame: gpd.GeoDataFrame, name: object, setting: str) -> gpd.GeoDa
 
 
 def read_defences(defences: Defences, offset_m: float, notes: Notes) -> gpd.GeoDataFrame:
-    """Single lines with `crest_m` on the water's datum. `offset_m` is the terrain's."""
+    """Read single lines, indexed by their features, with `crest_m` on the water's datum.
+
+    `offset_m` brings the terrain's datum to the water's.
+    """
     frame = read_layer(defences, "site.defences", notes, {defences.crest: "site.defences.crest"})
     only_lines(frame, defences.path, "site.defences")
     crest_m = numbers_in(frame, defences.crest, defences.path) * METRES_PER[defences.unit]
@@ -58,16 +61,16 @@ def read_defences(defences: Defences, offset_m: float, notes: Notes) -> gpd.GeoD
     )
     notes.read("defences", path_of(defences))
     lines = gpd.GeoDataFrame(
-        {"crest_m": crest_m + offset_m}, geometry=frame.geometry.to_numpy(), crs=frame.crs
+        {"crest_m": crest_m + offset_m}, frame.index, geometry=frame.geometry.to_numpy(), crs=frame.crs
     )
-    lines = lines.explode(ignore_index=True)
+    lines = lines.explode(index_parts=False)
     return lines[shapely.length(lines.geometry.to_numpy()) > 0]
 
 
 def read_openings(openings: Layer, notes: Notes) -> gpd.GeoSeries:
     frame = only_lines(read_layer(openings, "site.openings", notes), openings.path, "site.openings")
     notes.read("openings", path_of(openings))
-    return frame.geometry.explode(ignore_index=True)
+    return frame.geometry.explode(index_parts=False)
 
 
 def read_areas(

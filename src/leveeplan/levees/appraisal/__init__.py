@@ -1,1 +1,1 @@
-"""What flooding and building cost: the paper's accounting, or agencies' practice."""
+"""What a flood costs: damage curves, chances and discounting. It knows nothing of how water moves."""

@@ -8,26 +8,18 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from leveeplan.arrays import Floats, Integers
-from leveeplan.config.levees import Levees
+from leveeplan.config.levees import Levees, given
 from leveeplan.config.solving import Accounting
 from leveeplan.levees.appraisal.seas import Seas
 
-DRY_WITHIN_M = 1e-6  # water must stand more than this above an onset to pass it
 LOSSES_AT_ONCE = 1_000_000  # entries of one table of losses
 ASSUMED_COLUMNS = ["what", "assumed", "buildings", "building_usd"]
-
-
-def given(value: float | None) -> float:
-    """A setting that `Levees.filled` has filled in."""
-    if value is None:
-        raise ValueError("the levees' settings must be filled from a case first")
-    return value
 
 
 class Appraisal(ABC):
     """The economics of one study. The optimiser and the evaluator know nothing else of money.
 
-    `buildings` has `ground_m`, `value_usd` (land and building), and the other columns of parcels.parquet.
+    `buildings` has the columns that ground/building_table.py declares.
     """
 
     freeboard_m = 0.0
@@ -54,7 +46,7 @@ class Appraisal(ABC):
 
     @abstractmethod
     def losses_usd(self, buildings: Integers, onset_m: Floats) -> Floats:
-        """[building, onset, curve, period]: the expected loss at each of a building's onsets.
+        """The expected loss at each of a building's onsets, as [building, onset, curve, period].
 
         `onset_m` is [building, onset], never below the building's ground, and may be infinite. Losses are
         discounted to the start, and neither capped nor weighted by the curves' probabilities.
@@ -62,18 +54,18 @@ class Appraisal(ABC):
 
     @abstractmethod
     def annual_damage_usd(self, buildings: Integers, onset_m: Floats, curve: int) -> Floats:
-        """[building, year]: expected surge damage on one curve, neither discounted nor capped.
+        """The expected surge damage on one curve, neither discounted nor capped, as [building, year].
 
         `onset_m` is [building, period].
         """
 
     @abstractmethod
     def flood_damage_usd(self, buildings: Integers, level_m: float) -> Floats:
-        """[building]: what one surge of that level does to buildings that it reaches."""
+        """What one surge of that level does to each of the buildings, if it reaches them."""
 
     @abstractmethod
     def exceedance(self, level_m: ArrayLike) -> Floats:
-        """[*level, curve, year]: the chance that the year's highest water is above the level."""
+        """The chance that the year's highest water is above each level, as [*level, curve, year]."""
 
     @property
     def assumed(self) -> pd.DataFrame:
@@ -98,7 +90,7 @@ class Appraisal(ABC):
 
     @property
     def upkeep_factor(self) -> Floats:
-        """[period]: the discounted upkeep of a dollar built then, paid at the end of each year left."""
+        """The discounted upkeep of a dollar built in each period, paid at the end of each year left."""
         end = self.seas.ends[-1]
         annuities = [self.discount(np.arange(start, end) + 1).sum() for start in self.seas.starts]
         return self.upkeep_share * np.array(annuities)
@@ -109,6 +101,6 @@ class Appraisal(ABC):
         return float(self.seas.tide_at_m(np.arange(self.seas.starts[0], self.seas.ends[-1] + 1)).min())
 
     def in_chunks(self, buildings: Integers, onsets: int) -> Iterator[Integers]:
-        """So few buildings at a time that their table of losses stays small."""
+        """Split the buildings into chunks whose tables of losses stay small."""
         size = max(1, LOSSES_AT_ONCE // (onsets * len(self.seas.curves) * len(self.seas.starts)))
         return (buildings[at : at + size] for at in range(0, len(buildings), size))

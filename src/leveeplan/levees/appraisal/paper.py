@@ -6,10 +6,11 @@ from numba import njit
 from numpy.typing import ArrayLike
 
 from leveeplan.arrays import Floats, Integers
-from leveeplan.config.levees import Levees
+from leveeplan.config.levees import Levees, given
 from leveeplan.config.solving import Accounting
-from leveeplan.levees.appraisal.base import DRY_WITHIN_M, Appraisal, given
+from leveeplan.levees.appraisal.base import Appraisal
 from leveeplan.levees.appraisal.seas import Seas
+from leveeplan.levees.flooding import dry_up_to_m
 from leveeplan.sealevel.build import LEVEL_DECIMALS
 
 PRACTICE_ONLY = ("freeboard_m", "upkeep_share", "cost_uplift", "damage")
@@ -53,7 +54,7 @@ class PaperAppraisal(Appraisal):
     def losses_usd(self, buildings: Integers, onset_m: Floats) -> Floats:
         return _losses_usd(
             np.ascontiguousarray(self._facts[buildings]),
-            np.ascontiguousarray(onset_m, dtype=float),
+            np.ascontiguousarray(dry_up_to_m(onset_m)),
             self._tide_m,
             self._surge_m,
             self._inundation_price,
@@ -62,7 +63,7 @@ class PaperAppraisal(Appraisal):
 
     def annual_damage_usd(self, buildings: Integers, onset_m: Floats, curve: int) -> Floats:
         ground_m, usd_per_m, _ = self._facts[buildings].T
-        dry_m, surge_m = onset_m + DRY_WITHIN_M, self._surge_m[curve]
+        dry_m, surge_m = dry_up_to_m(onset_m), self._surge_m[curve]
         depth_m = np.where(surge_m > dry_m[..., None], surge_m - ground_m[:, None, None], 0.0)
         mean_depth_m = depth_m @ self.seas.surges["probability"].to_numpy() * (self._tide_m[curve] <= dry_m)
         return (given(self.settings.damage_scale) * usd_per_m[:, None] * mean_depth_m)[:, self.period_of_year]
@@ -72,7 +73,7 @@ class PaperAppraisal(Appraisal):
         return given(self.settings.damage_scale) * usd_per_m * np.maximum(level_m - ground_m, 0)
 
     def exceedance(self, level_m: ArrayLike) -> Floats:
-        dry_m = np.asarray(level_m, dtype=float)[..., None, None, None] + DRY_WITHIN_M
+        dry_m = dry_up_to_m(level_m)[..., None, None, None]
         return ((self._surge_m > dry_m) @ self.seas.surges["probability"].to_numpy())[
             ..., self.period_of_year
         ]
@@ -81,7 +82,7 @@ class PaperAppraisal(Appraisal):
 @njit(cache=True)
 def _losses_usd(
     facts: Floats,
-    onset_m: Floats,
+    dry_up_to: Floats,
     tide_m: Floats,
     surge_m: Floats,
     inundation_price: Floats,
@@ -89,10 +90,10 @@ def _losses_usd(
 ) -> Floats:
     """The whole value under the tide, and otherwise a slope times the depth of each surge that arrives."""
     curves, periods, surges = surge_m.shape
-    losses = np.zeros((*onset_m.shape, curves, periods))
-    for building, at in np.ndindex(onset_m.shape):
+    losses = np.zeros((*dry_up_to.shape, curves, periods))
+    for building, at in np.ndindex(dry_up_to.shape):
         ground_m, usd_per_m, value_usd = facts[building]
-        dry_m = onset_m[building, at] + DRY_WITHIN_M
+        dry_m = dry_up_to[building, at]
         for curve in range(curves):
             for period in range(periods):
                 loss = 0.0

@@ -10,12 +10,13 @@ from numba import njit
 from numpy.typing import ArrayLike
 
 from leveeplan.arrays import Floats, Integers
-from leveeplan.config.levees import Levees
+from leveeplan.config.levees import Levees, given
 from leveeplan.config.solving import Accounting
-from leveeplan.levees.appraisal.base import DRY_WITHIN_M, Appraisal, given
+from leveeplan.levees.appraisal.base import Appraisal
 from leveeplan.levees.appraisal.damage.exposure import Exposure
 from leveeplan.levees.appraisal.seas import Seas
 from leveeplan.levees.appraisal.surge_curve import surge_curve
+from leveeplan.levees.flooding import dry_up_to_m
 
 RETURN_YEARS = (1.0, 2.0, 5.0, 10.0, 25.0, 50.0, 100.0, 250.0, 500.0, 1000.0)
 BINS_M = (0.02, 0.01, 0.005)
@@ -89,8 +90,7 @@ class PracticeAppraisal(Appraisal):
         return np.minimum(given(self.settings.damage_scale) * damage_usd, self.cap_usd[buildings])
 
     def exceedance(self, level_m: ArrayLike) -> Floats:
-        dry_m = np.asarray(level_m, dtype=float)[..., None, None] + DRY_WITHIN_M
-        return self.surge_curve.exceedance(dry_m - self.yearly_tide_m)
+        return self.surge_curve.exceedance(dry_up_to_m(level_m)[..., None, None] - self.yearly_tide_m)
 
     def _edges(self, tide_m: Floats) -> Integers:
         """Of the bins that hold every flood on those tides."""
@@ -99,7 +99,7 @@ class PracticeAppraisal(Appraisal):
 
     def _chances(self, edges: Integers, tide_m: Floats) -> Floats:
         """[bin, year]: that the year's highest water is in the bin, times the scale of damage."""
-        exceedance = self.surge_curve.exceedance(self._bin_m * edges[:, None] + DRY_WITHIN_M - tide_m)
+        exceedance = self.surge_curve.exceedance(dry_up_to_m(self._bin_m * edges[:, None]) - tide_m)
         return given(self.settings.damage_scale) * np.maximum(exceedance[:-1] - exceedance[1:], 0)
 
     @cached_property
@@ -131,7 +131,7 @@ class PracticeAppraisal(Appraisal):
                 self.exposure.damage_usd(buildings[block], middles_m),
                 bins.weight[skipped:],
                 position - skipped,
-                np.searchsorted(-tides.level_m, -(onset_m[block] + DRY_WITHIN_M)),
+                np.searchsorted(-tides.level_m, -dry_up_to_m(onset_m[block])),
                 tides.column,
                 tides.weight,
                 self.worth_usd[buildings[block]],

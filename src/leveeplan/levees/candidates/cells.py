@@ -14,8 +14,9 @@ from shapely.geometry.base import BaseGeometry
 
 from leveeplan.arrays import Flags
 from leveeplan.io.shapes import Shapes
-from leveeplan.levees.evaluate.prices import Greatest, Prices
 from leveeplan.levees.ground.links import EAST, SOUTH, SOUTH_EAST, SOUTH_WEST, crossed_links, segments_of
+from leveeplan.levees.ground.lookup import Greatest
+from leveeplan.levees.problem import Problem
 
 CELL_M = 4.0  # fits down a street
 MOST_CELLS, MOST_WET_CELLS = 12_000_000, 3_000_000
@@ -56,11 +57,11 @@ def cell_side(pixel_m: float, pixels: int, wet_pixels: int) -> int:
     return max(1, math.floor(CELL_M / pixel_m + 0.25), math.ceil(crowded))
 
 
-def obstacles_of(prices: Prices, side: int) -> Obstacles:
+def obstacles_of(problem: Problem, side: int) -> Obstacles:
     """A region often ends at the very shore, so lines may stray one cell beyond it."""
-    ground = prices.ground
+    ground = problem.ground
     clearance = CLEARANCE_M / ground.frame.pixel_m
-    footprints = np.asarray(prices.appraisal.buildings["footprint"])
+    footprints = np.asarray(problem.appraisal.buildings["footprint"])
     footprints = shapely.buffer(footprints[~shapely.is_empty(footprints)], clearance, quad_segs=1)
     return Obstacles(
         footprints, ground.region.buffer(side, 2).difference(ground.no_build.buffer(clearance, 2))
@@ -102,8 +103,8 @@ def _by_cell(areas: Greatest, otherwise: float, side: int, shape: tuple[int, int
     return values.ravel()
 
 
-def cells_of(prices: Prices, obstacles: Obstacles, side: int) -> Cells:
-    ground = prices.ground
+def cells_of(problem: Problem, obstacles: Obstacles, side: int) -> Cells:
+    ground = problem.ground
     rows, columns = (-(-size // side) for size in ground.frame.shape)
     segments, line = segments_of(ground.defences)
     segment, links = crossed_links(segments / side, (rows, columns))
@@ -114,8 +115,8 @@ def cells_of(prices: Prices, obstacles: Obstacles, side: int) -> Cells:
         columns=columns,
         closed=_closed_links(obstacles, side, rows, columns),
         defence_m=defence_m,
-        usd_per_m2=_by_cell(prices.by_area, prices.usd_per_m2, side, (rows, columns)),
-        land_usd_per_m=_by_cell(prices.land, 0.0, side, (rows, columns)),
-        min_height_m=float(prices.min_height_m),
-        over_water_factor=float(prices.appraisal.settings.over_water_factor),
+        usd_per_m2=_by_cell(problem.unit_costs.by_area, problem.unit_costs.usd_per_m2, side, (rows, columns)),
+        land_usd_per_m=_by_cell(problem.unit_costs.land, 0.0, side, (rows, columns)),
+        min_height_m=float(problem.unit_costs.min_height_m),
+        over_water_factor=float(problem.appraisal.settings.over_water_factor),
     )

@@ -9,9 +9,9 @@ from leveeplan.arrays import Flags, Floats, Integers
 from leveeplan.levees.candidates.cells import Cells
 from leveeplan.levees.candidates.mincut import dry_side
 from leveeplan.levees.candidates.wet_graph import Edges, cut_links, open_links, wet_edges, wet_nodes
-from leveeplan.levees.evaluate.prices import Prices
 from leveeplan.levees.ground.flood import Heights
 from leveeplan.levees.ground.links import steps
+from leveeplan.levees.problem import Problem
 
 # Stakes are multiplied to stand for later dates and higher seas, and cut down to stand for tight budgets.
 LEAST_WEIGHT, GREATEST_WEIGHT = 0.25, 30.0
@@ -48,10 +48,10 @@ class _Cutter:
 
 
 def cuts_at(
-    level_m: float, avoided_usd: Floats, prices: Prices, onset_m: Heights, cells: Cells, used: Flags
+    level_m: float, avoided_usd: Floats, problem: Problem, onset_m: Heights, cells: Cells, used: Flags
 ) -> Iterator[Integers]:
     """The links between pixels of each cut. `avoided_usd` is by building, and `used` is kept up to date."""
-    ground, appraisal, around = prices.ground, prices.appraisal, steps(prices.ground.frame.shape[1])
+    ground, appraisal, around = problem.ground, problem.appraisal, steps(problem.ground.frame.shape[1])
     flowing, wet = open_links(ground.passages(), onset_m, level_m), onset_m < level_m
     sources = ground.sources[wet[ground.sources]]
     joined = np.r_[ground.openings[wet[ground.openings].all(axis=1)], np.c_[sources[1:], sources[:-1]]]

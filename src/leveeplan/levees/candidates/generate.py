@@ -11,7 +11,7 @@ import shapely
 from leveeplan.arrays import Flags, Floats
 from leveeplan.files import PathLike
 from leveeplan.io.shapes import Shapes, write_parquet
-from leveeplan.levees.appraisal.base import DRY_WITHIN_M, Appraisal
+from leveeplan.levees.appraisal.base import Appraisal
 from leveeplan.levees.candidates.cells import (
     cell_side,
     cells_of,
@@ -20,8 +20,9 @@ from leveeplan.levees.candidates.cells import (
 from leveeplan.levees.candidates.cuts import cuts_at
 from leveeplan.levees.candidates.overlay import overlay
 from leveeplan.levees.candidates.tracing import trace
-from leveeplan.levees.evaluate.prices import Prices
+from leveeplan.levees.flooding import DRY_WITHIN_M
 from leveeplan.levees.ground.flood import onsets_m
+from leveeplan.levees.problem import Problem
 
 log = logging.getLogger(__name__)
 
@@ -61,8 +62,8 @@ def crest_ladder(appraisal: Appraisal) -> tuple[Floats, Floats]:
     return crests_m[kept], np.maximum(damage_usd[:, :1] - damage_usd[:, 1 + kept], 0)
 
 
-def find_candidates(prices: Prices) -> Candidates:
-    ground, appraisal = prices.ground, prices.appraisal
+def find_candidates(problem: Problem) -> Candidates:
+    ground, appraisal = problem.ground, problem.appraisal
     crests_m, avoided_usd = crest_ladder(appraisal)
     if not len(crests_m):
         return Candidates(np.zeros(0, dtype=object), crests_m, np.zeros((0, 0), dtype=bool))
@@ -70,16 +71,16 @@ def find_candidates(prices: Prices) -> Candidates:
     onset_m = onsets_m(ground.passages(), ground.sources, crests_m[0] - 0.01, highest_m)
     wet_pixels = int(((onset_m < highest_m) & ~ground.tidal.ravel()).sum())
     side = cell_side(ground.frame.pixel_m, len(onset_m), wet_pixels)
-    obstacles = obstacles_of(prices, side)
-    cells = cells_of(prices, obstacles, side)
+    obstacles = obstacles_of(problem, side)
+    cells = cells_of(problem, obstacles, side)
     used = np.zeros(len(cells.closed), dtype=bool)
     cuts: list[tuple[Floats, int]] = []
     for crest in reversed(range(len(crests_m))):
         # In the terrain's own precision, or NumPy and Numba could disagree on what is under it.
         level_m = float(np.float32(crests_m[crest] + appraisal.settings.tie_in_m - DRY_WITHIN_M))
-        for links in cuts_at(level_m, avoided_usd[:, crest], prices, onset_m, cells, used):
+        for links in cuts_at(level_m, avoided_usd[:, crest], problem, onset_m, cells, used):
             cuts.append((trace(links, level_m, ground, obstacles), crest))
-    stretches, drawn_for = overlay(cuts, crests_m, side, prices, obstacles)
+    stretches, drawn_for = overlay(cuts, crests_m, side, problem, obstacles)
     log.info(
         "%d cuts on cells of %.3g m for crests %s: %d stretches, %.1f km",
         len(cuts),

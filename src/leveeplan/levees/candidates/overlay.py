@@ -9,14 +9,14 @@ from leveeplan.io.shapes import Shapes
 from leveeplan.levees.candidates.cells import Obstacles
 from leveeplan.levees.candidates.straighten import straighten
 from leveeplan.levees.candidates.tracing import nearest_on, onto_defences
-from leveeplan.levees.evaluate.prices import Prices
-from leveeplan.levees.evaluate.segments import SAME_PLACE, distinct_segments, joined_lines
+from leveeplan.levees.ground.segments import SAME_PLACE, distinct_segments, joined_lines
+from leveeplan.levees.problem import Problem
 
 OFFSET = np.array([0.0017, 0.0043])  # pixels
 
 
 def overlay(
-    cuts: list[tuple[Floats, int]], crests_m: Floats, side: int, prices: Prices, obstacles: Obstacles
+    cuts: list[tuple[Floats, int]], crests_m: Floats, side: int, problem: Problem, obstacles: Obstacles
 ) -> tuple[Shapes, Flags]:
     """Straightened stretches that end wherever cuts part, and [stretch, crest]: which cuts run along each.
 
@@ -29,15 +29,15 @@ def overlay(
     segments, which = np.unique(drawn, axis=0, return_inverse=True)
     drawn_for = np.zeros((len(segments), len(crests_m)), dtype=bool)
     drawn_for[which, crest] = True
-    segments = onto_defences(segments.reshape(-1, 2, 2), side, prices.ground, obstacles)
+    segments = onto_defences(segments.reshape(-1, 2, 2), side, problem.ground, obstacles)
     cut = np.repeat(np.arange(len(cuts)), [2 * len(segments) for segments, _ in cuts])
     vertices, degree = np.unique(np.c_[cut, segments[which].reshape(-1, 2)], axis=0, return_counts=True)
     ends = vertices[degree % 2 == 1, 1:]
     lines, drawn_for = _rejoined(shapely.linestrings(segments), drawn_for, ends)
     highest_m = np.where(drawn_for, crests_m, -np.inf).max(axis=1)
-    lines = straighten(_without_inner_points(lines, side), highest_m, prices, obstacles)
+    lines = straighten(_without_inner_points(lines, side), highest_m, problem, obstacles)
     lines, drawn_for = _rejoined(lines, drawn_for, ends)
-    return _off_the_corners(lines, prices.ground.defences), drawn_for
+    return _off_the_corners(lines, problem.ground.defences), drawn_for
 
 
 def _off_the_corners(lines: Shapes, defences: Shapes) -> Shapes:

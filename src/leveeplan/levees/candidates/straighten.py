@@ -7,23 +7,23 @@ from numba import njit
 from leveeplan.arrays import Floats, Integers
 from leveeplan.io.shapes import Shapes
 from leveeplan.levees.candidates.cells import Obstacles
-from leveeplan.levees.evaluate.prices import Prices
 from leveeplan.levees.ground.links import centres_of
+from leveeplan.levees.problem import Problem
 
 LONGEST_SPAN = 4  # segments that one chord may replace in one pass
 MOST_PASSES = 6
 BEND_M = 1.5  # a bend is worth removing for the price of this much levee
 
 
-def straighten(lines: Shapes, crest_m: Floats, prices: Prices, obstacles: Obstacles) -> Shapes:
+def straighten(lines: Shapes, crest_m: Floats, problem: Problem, obstacles: Obstacles) -> Shapes:
     """The cheapest way along some of each line's vertices, at its crest. Its ends stay where they are.
 
     A chord may cross no obstacle, and leave no building and no mouth of an opening on its other side.
     """
-    ground = prices.ground
-    pixels = np.r_[prices.appraisal.buildings["anchor"].to_numpy(), ground.openings.ravel()]
+    ground = problem.ground
+    pixels = np.r_[problem.appraisal.buildings["anchor"].to_numpy(), ground.openings.ravel()]
     landmarks = shapely.STRtree(shapely.points(centres_of(pixels, ground.frame.shape[1])))
-    bend_usd = BEND_M * prices.usd_per_m2 * max(prices.min_height_m, 1.0)
+    bend_usd = BEND_M * problem.unit_costs.usd_per_m2 * max(problem.unit_costs.min_height_m, 1.0)
     lines, unsettled = lines.copy(), np.arange(len(lines))
     for _ in range(MOST_PASSES):
         unsettled = unsettled[shapely.get_num_points(lines[unsettled]) > 2]
@@ -36,7 +36,9 @@ def straighten(lines: Shapes, crest_m: Floats, prices: Prices, obstacles: Obstac
             if span > 1:
                 start = _allowed(points, start, span, obstacles, landmarks)
             chords = np.stack([points[start], points[start + span]], axis=1)
-            usd[start, span - 1] = prices.along(chords).cost_usd(crest_m[unsettled][line[start]]) + bend_usd
+            usd[start, span - 1] = (
+                problem.unit_costs.along(chords).cost_usd(crest_m[unsettled][line[start]]) + bend_usd
+            )
         kept = _cheapest_ways(usd, line)
         lines[unsettled] = shapely.linestrings(points[kept], indices=line[kept])
         unsettled = unsettled[np.unique(line[~kept])]

@@ -1,1 +1,1 @@
-"""What any lines cost on the full terrain, with no solver."""
+"""What any plan costs: its works, the water that they let in, and the appraisal of both. No solver."""

@@ -18,9 +18,9 @@ from leveeplan.io.notes import Notes
 from leveeplan.io.shapes import path_of, read_layer
 from leveeplan.io.tables import column_key
 from leveeplan.levees.evaluate.plans import projects_of
-from leveeplan.levees.evaluate.prices import Prices
-from leveeplan.levees.evaluate.segments import SAME_PLACE
 from leveeplan.levees.ground.barriers import ends_of_lines, odd_crests
+from leveeplan.levees.ground.segments import SAME_PLACE
+from leveeplan.levees.problem import Problem
 from leveeplan.site.defences import HIGHEST_CREST_M, attributes, numbers_in, only_lines
 from leveeplan.words import plural
 
@@ -39,13 +39,13 @@ def with_plan_layer(layer: Layer) -> Layer:
     return layer
 
 
-def read_own_plan(layer: Layer, setting: str, prices: Prices, notes: Notes) -> gpd.GeoDataFrame:
+def read_own_plan(layer: Layer, setting: str, problem: Problem, notes: Notes) -> gpd.GeoDataFrame:
     lines = read_layer(with_plan_layer(layer), setting, notes, {"crest_m": setting})
     notes.read(setting, path_of(layer))
-    return own_plan(lines, str(layer.path), prices, notes)
+    return own_plan(lines, str(layer.path), problem, notes)
 
 
-def own_plan(lines: gpd.GeoDataFrame, name: str, prices: Prices, notes: Notes) -> gpd.GeoDataFrame:
+def own_plan(lines: gpd.GeoDataFrame, name: str, problem: Problem, notes: Notes) -> gpd.GeoDataFrame:
     """From lines with `crest_m`, and perhaps `build_year`, `trigger_rise_m` and `project`."""
     columns = {column_key(str(column))[:SHAPEFILE_NAME_LENGTH]: column for column in lines.columns}
     if "policy" in columns and lines[columns["policy"]].nunique() > 1:
@@ -64,7 +64,7 @@ def own_plan(lines: gpd.GeoDataFrame, name: str, prices: Prices, notes: Notes) -
     if "crest_m" not in columns:
         raise InputError(f'{name}: no column "crest_m", the height of each line on the water\'s datum.')
     only_lines(lines, name, "a plan")
-    starts, frame = prices.appraisal.seas.starts, prices.ground.frame
+    starts, frame = problem.appraisal.seas.starts, problem.ground.frame
     year = np.nan_to_num(
         numbers("build_year", 1900, 2500, "is no year. Leave it blank to build now"), nan=starts[0]
     )
@@ -95,7 +95,7 @@ def own_plan(lines: gpd.GeoDataFrame, name: str, prices: Prices, notes: Notes) -
         notes.warn(
             f"{name}: {plural(late.sum(), 'line')} dated after the last decision ({starts[-1]}), left out."
         )
-    if (never := plan["trigger_rise_m"] > prices.appraisal.seas.seen_rise_m(0).max()).any():
+    if (never := plan["trigger_rise_m"] > problem.appraisal.seas.seen_rise_m(0).max()).any():
         notes.warn(
             f"{name}: the trigger of {plural(never.sum(), 'line')} is above every curve's rise at the last "
             "decision, so it is never reached. Triggers are in metres."
@@ -104,7 +104,7 @@ def own_plan(lines: gpd.GeoDataFrame, name: str, prices: Prices, notes: Notes) -
     plan = plan[~late].explode(ignore_index=True)
     plan = plan[shapely.length(plan.geometry.to_numpy()) > 0].reset_index(drop=True)
     if len(plan):
-        _remark_on(plan, name, prices, notes)
+        _remark_on(plan, name, problem, notes)
     return plan
 
 
@@ -124,9 +124,9 @@ def _remark_on_timing(lines: gpd.GeoDataFrame, columns: dict[str, str], name: st
             )
 
 
-def _remark_on(plan: gpd.GeoDataFrame, name: str, prices: Prices, notes: Notes) -> None:
+def _remark_on(plan: gpd.GeoDataFrame, name: str, problem: Problem, notes: Notes) -> None:
     """It is costed as drawn, whatever is found here."""
-    ground, appraisal = prices.ground, prices.appraisal
+    ground, appraisal = problem.ground, problem.appraisal
     lines, crest_m = plan.geometry.to_numpy(), plan["crest_m"].to_numpy()
     for finding in odd_crests(lines, crest_m, ground.heights_m, ground.frame, appraisal.seas.tide_m):
         notes.warn(f"{name}: {finding} Crests are in metres on the water's datum.")
@@ -143,7 +143,7 @@ def _remark_on(plan: gpd.GeoDataFrame, name: str, prices: Prices, notes: Notes) 
     beside = ends[:, None] + np.array([(0, 0), (0.5, 0), (-0.5, 0), (0, 0.5), (0, -0.5)])
     high_m = np.maximum(
         ground.height_at_m(beside.reshape(-1, 2)).reshape(-1, 5).max(axis=1),
-        prices.defences.at(ends, -np.inf),
+        problem.ground.defence_near.at(ends, -np.inf),
     )
     if len(open_ends := ends[~met & (high_m < np.repeat(crest_m, 2) - appraisal.freeboard_m - OPEN_BELOW_M)]):
         notes.warn(

@@ -7,9 +7,10 @@ import shapely
 
 from leveeplan.arrays import Integers
 from leveeplan.io.shapes import Shapes
-from leveeplan.levees.evaluate.evaluator import Evaluator, Steps, evaluator_for
-from leveeplan.levees.evaluate.prices import Prices
-from leveeplan.levees.evaluate.segments import groups_of
+from leveeplan.levees.evaluate.evaluator import Evaluator, evaluator_for
+from leveeplan.levees.ground.segments import groups_of
+from leveeplan.levees.problem import Problem
+from leveeplan.levees.works.steps import Steps
 
 ONE_PROJECT_WITHIN_M = 60.0
 STEP_COLUMNS = ["period", "trigger_rise_m", "crest_m"]
@@ -27,9 +28,9 @@ def steps_of(plan: pd.DataFrame) -> Steps:
     )
 
 
-def evaluator_of(prices: Prices, plan: gpd.GeoDataFrame) -> Evaluator:
+def evaluator_of(problem: Problem, plan: gpd.GeoDataFrame) -> Evaluator:
     """For the steps of `steps_of(plan)`."""
-    return evaluator_for(prices, plan.geometry.to_numpy())
+    return evaluator_for(problem, plan.geometry.to_numpy())
 
 
 def projects_of(lines: Shapes, pixel_m: float) -> Integers:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 import shapely
 from numba import njit
 
@@ -19,11 +20,13 @@ from leveeplan.levees.ground.links import (
     segments_of,
     steps,
 )
+from leveeplan.levees.ground.segments import groups_of
 
 LIDAR_PIXEL_M = 1.5  # terrain this fine shows walls that are one pixel thick
 LOWEST_WALL_M = 0.5
 TALLEST_DEFENCE_M = 4.0  # above the highest ground under it, and above the tide
 DEEPEST_BURIAL_M = 0.5
+JOINED_WITHIN = 0.02  # of a pixel: openings this close are one system of pipes
 
 
 def ends_of_lines(lines: Shapes) -> Floats:
@@ -31,25 +34,30 @@ def ends_of_lines(lines: Shapes) -> Floats:
     return np.stack([shapely.get_coordinates(shapely.get_point(lines, at)) for at in (0, -1)], axis=1)
 
 
-def with_gaps_closed(lines: Shapes, crest_m: Floats) -> tuple[Shapes, Floats]:
+def with_gaps_closed(defences: pd.DataFrame) -> pd.DataFrame:
     """Join each end to the lines within a pixel of it. A narrower gap is a slip of the pen."""
+    lines, crest_m = defences["geometry"].to_numpy(), defences["crest_m"].to_numpy()
     ends = shapely.points(ends_of_lines(lines).reshape(-1, 2))
     end, other = shapely.STRtree(lines).query(ends, predicate="dwithin", distance=1.0)
     joins = shapely.shortest_line(ends[end], lines[other])
     real = (other != end // 2) & (shapely.length(joins) > 1e-6)
-    return np.r_[lines, joins[real]], np.r_[crest_m, np.minimum(crest_m[end // 2], crest_m[other])[real]]
+    lower = defences.iloc[np.where(crest_m[end // 2] <= crest_m[other], end // 2, other)[real]]
+    closed = lower.assign(name="the gap beside " + lower["name"].astype("str"), geometry=joins[real])
+    return pd.concat([defences, closed], ignore_index=True)
 
 
-def defence_links(lines: Shapes, crest_m: Floats, shape: tuple[int, int]) -> tuple[Integers, Floats]:
-    """The links that defences raise. An end fills its pixel, so that it meets the high ground beside it."""
+def defence_links(lines: Shapes, shape: tuple[int, int]) -> tuple[Integers, Integers]:
+    """The links that defences raise, and the line that raises each.
+
+    An end fills its pixel, so that it meets the high ground beside it.
+    """
     segments, line = segments_of(lines)
     segment, links = crossed_links(segments, shape)
     posts, around = pixels_at(ends_of_lines(lines).reshape(-1, 2), shape), steps(shape[1])
     row, column = np.divmod(posts, shape[1])
     inside = (row > 0) & (row < shape[0] - 1) & (column > 0) & (column < shape[1] - 1)
     post_links = 4 * (posts[inside, None] - np.r_[0 * around, around]) + np.tile(np.arange(4), 2)
-    post_crest_m = np.repeat(np.repeat(crest_m, 2)[inside], 8)
-    return np.r_[links, post_links.ravel()], np.r_[crest_m[line[segment]], post_crest_m]
+    return np.r_[links, post_links.ravel()], np.r_[line[segment], np.repeat(np.flatnonzero(inside) // 2, 8)]
 
 
 def odd_crests(
@@ -88,24 +96,28 @@ def odd_crests(
             )
 
 
-def opening_pairs(lines: Shapes, heights_m: Heights) -> Integers:
-    """[opening, end]: each mouth of a joined set of lines, with the lowest of them."""
-    pairs = [np.zeros((0, 2), dtype=np.int64)]
-    for system in shapely.get_parts(shapely.union_all(shapely.buffer(lines, 0.01))):
-        mouths = []
-        for line in shapely.get_parts(
-            shapely.line_merge(shapely.union_all(lines[shapely.within(lines, system)]))
-        ):
+def opening_pairs(lines: Shapes, heights_m: Heights) -> tuple[Integers, Integers]:
+    """Pair each mouth of a joined set of lines with the lowest of its mouths.
+
+    Returns the pairs' pixels, and the line that has each mouth, both as [opening, end].
+    """
+    tree, pairs, line_of = shapely.STRtree(lines), [], []
+    system = groups_of(len(lines), *tree.query(lines, "dwithin", distance=JOINED_WITHIN))
+    for members in pd.Series(system).groupby(system).indices.values():
+        mouths, ends = [], []
+        for line in shapely.get_parts(shapely.line_merge(shapely.union_all(lines[members]))):
             points = shapely.get_coordinates(line)
             for end, before in (points[:2], points[:-3:-1]):
                 # A short culvert may lie within one pixel, so its mouth reaches the next one too.
                 mouths += [end, end + (end - before) / np.abs(end - before).max()]
-        pixels = np.unique(pixels_at(np.array(mouths), heights_m.shape))
-        pixels = pixels[np.isfinite(heights_m.ravel()[pixels])]
-        if len(pixels) > 1:
-            lowest = pixels[heights_m.ravel()[pixels].argmin()]
-            pairs.append(np.array([(lowest, pixel) for pixel in pixels if pixel != lowest]))
-    return np.concatenate(pairs)
+                ends += [end, end]
+        pixels, first = np.unique(pixels_at(np.array(mouths), heights_m.shape), return_index=True)
+        owner, mouth_m = tree.nearest(shapely.points(ends)[first]), heights_m.ravel()[pixels]
+        lowest = mouth_m.argmin()
+        for mouth in np.flatnonzero(np.isfinite(mouth_m) & (pixels != pixels[lowest])):
+            pairs.append(pixels[[lowest, mouth]])
+            line_of.append(owner[[lowest, mouth]])
+    return np.array(pairs, dtype=np.int64).reshape(-1, 2), np.array(line_of, dtype=np.int64).reshape(-1, 2)
 
 
 @njit(cache=True)

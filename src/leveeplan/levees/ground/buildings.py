@@ -10,6 +10,7 @@ from leveeplan.arrays import Flags, Floats, Integers
 from leveeplan.errors import InputError
 from leveeplan.io.notes import Notes
 from leveeplan.io.shapes import Shapes, polygons_of
+from leveeplan.levees.ground.building_table import checked
 from leveeplan.levees.ground.flood import Heights
 from leveeplan.levees.ground.ground import Ground
 from leveeplan.levees.ground.links import centres_of, pixels_at
@@ -150,7 +151,7 @@ def place_buildings(
     buildings.attrs["degrees"] = frame.degrees(shapely.get_coordinates(ground.region.centroid))[0].tolist()
     _account(buildings, parcels["value_usd"].iloc[adrift].sum(), ground, notes)
     _warn_of_the_foreshore(buildings, partly_awash[kept], notes)
-    return buildings
+    return checked(buildings)
 
 
 def _warn_of_the_foreshore(buildings: gpd.GeoDataFrame, partly_awash: Flags, notes: Notes) -> None:

@@ -2,9 +2,11 @@
 
 import json
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import shapely
 from shapely.geometry.base import BaseGeometry
 
@@ -14,10 +16,13 @@ from leveeplan.io.shapes import Shapes
 from leveeplan.levees.ground.flood import Heights, Passages, onsets_m, passages_of
 from leveeplan.levees.ground.frame import Frame, frame_from
 from leveeplan.levees.ground.links import crossed_links, pixels_at, segments_of
+from leveeplan.levees.ground.lookup import Greatest
+from leveeplan.levees.ground.structures import DEFENCE, structures_as_json, structures_from_json
 
-_ARRAYS = ("heights_m", "sources", "raised", "sill_m", "openings", "defence_crest_m")
+_ARRAYS = ("heights_m", "sources", "raised", "sill_m", "raised_by", "openings", "opened_by")
 _MASKS = ("land", "tidal")
 _AREAS = ("region", "no_build")
+ON_A_DEFENCE_M = 3.0  # a line raises a defence in the pixels that it crosses, or that lie this near it
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,20 +34,36 @@ class Ground:
     land: Flags  # [row, column]: where a building can stand
     tidal: Flags  # [row, column]: sea and foreshore, which today's high tide covers
     sources: Integers  # the pixels of the open sea, at the edge of the terrain
+    structures: pd.DataFrame  # see structures.py
     raised: Integers  # links that defences and thin walls raise
     sill_m: Heights  # of each of those
+    raised_by: Integers  # for each of those, the row of `structures`, or IN_THE_TERRAIN
     openings: Integers  # [opening, end]: pixels joined under the terrain
-    defences: Shapes
-    defence_crest_m: Floats
+    opened_by: Integers  # [opening, end]: the row of `structures` that has its mouth there
     region: BaseGeometry
     no_build: BaseGeometry
     caveat: str = ""  # why lines on this terrain are only rough, if they are
+
+    @cached_property
+    def defences(self) -> Shapes:
+        return self.structures["geometry"].to_numpy()[self.structures["kind"] == DEFENCE]
+
+    @cached_property
+    def defence_crest_m(self) -> Floats:
+        return self.structures["crest_m"].to_numpy(dtype=float)[self.structures["kind"] == DEFENCE]
+
+    @cached_property
+    def defence_near(self) -> Greatest:
+        """The crest of the highest defence that a line through each point would stand on."""
+        segments, line = segments_of(self.defences)
+        within = max(0.75, ON_A_DEFENCE_M / self.frame.pixel_m)
+        return Greatest(shapely.linestrings(segments), self.defence_crest_m[line], within)
 
     def height_at_m(self, points: Floats) -> Heights:
         return self.heights_m.ravel()[pixels_at(points, self.frame.shape)]
 
     def passages(self, links: Integers | None = None, sill_m: Floats | None = None) -> Passages:
-        """Today's, or with more links raised."""
+        """The terrain as the flood takes it: today's, or with more links raised."""
         if links is None or sill_m is None:
             return passages_of(self.heights_m, self.raised, self.sill_m, self.openings)
         return passages_of(
@@ -52,7 +73,7 @@ class Ground:
     def onset_m(
         self, lines: Shapes | None = None, holds_m: Floats | None = None, highest_m: float = np.inf
     ) -> Heights:
-        """[row, column]: the lowest sea level that reaches each pixel, today or with those lines.
+        """The lowest sea level that reaches each pixel, today or with those lines, as [row, column].
 
         It is infinite from `highest_m` up.
         """
@@ -66,8 +87,9 @@ class Ground:
 
 
 def write_ground(ground: Ground, file: PathLike) -> None:
-    shapes = [*(getattr(ground, name) for name in _AREAS), *ground.defences]
-    about = {"frame": ground.frame.plain(), "caveat": ground.caveat}
+    shapes = [getattr(ground, name) for name in _AREAS]
+    about: dict[str, Any] = {"frame": ground.frame.plain(), "caveat": ground.caveat}
+    about["structures"] = structures_as_json(ground.structures)
     arrays: dict[str, Any] = {name: getattr(ground, name) for name in _ARRAYS}
     arrays |= {name: np.packbits(getattr(ground, name)) for name in _MASKS}
     arrays["shapes"] = np.frombuffer(shapely.GeometryCollection(shapes).wkb, dtype=np.uint8)
@@ -85,5 +107,7 @@ def read_ground(file: PathLike) -> Ground:
         parts |= {
             name: np.unpackbits(stored[name], count=size).view(bool).reshape(frame.shape) for name in _MASKS
         }
-    parts |= dict(zip(_AREAS, shapes, strict=False))
-    return Ground(frame=frame, defences=shapes[len(_AREAS) :], caveat=about["caveat"], **parts)
+    parts |= dict(zip(_AREAS, shapes, strict=True))
+    return Ground(
+        frame=frame, structures=structures_from_json(about["structures"]), caveat=about["caveat"], **parts
+    )

@@ -4,10 +4,11 @@ from dataclasses import replace
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 import rasterio
 import shapely
 
-from leveeplan.arrays import Floats, Integers
+from leveeplan.arrays import Integers
 from leveeplan.config.site import Defences, Elevation, Land, Layer
 from leveeplan.files import PathLike
 from leveeplan.io.notes import Notes
@@ -26,6 +27,7 @@ from leveeplan.levees.ground.frame import Frame
 from leveeplan.levees.ground.ground import Ground
 from leveeplan.levees.ground.links import centres_of
 from leveeplan.levees.ground.pixels import choose_frame, read_pixels, sea_at_the_edge
+from leveeplan.levees.ground.structures import DEFENCE, IN_THE_TERRAIN, OPENING, structure_table
 from leveeplan.site.defences import read_areas, read_defences, read_openings
 
 
@@ -46,9 +48,9 @@ def _on_the_raster(lines: Shapes, frame: Frame) -> tuple[Shapes, Integers]:
 
 def _defences(
     defences: Defences | None, offset_m: float, heights_m: Heights, frame: Frame, tide_m: float, notes: Notes
-) -> tuple[Shapes, Floats]:
+) -> pd.DataFrame:
     if defences is None:
-        return np.zeros(0, dtype=object), np.zeros(0)
+        return structure_table()
     read = read_defences(defences, offset_m, notes)
     lines, row = _on_the_raster(frame.to_pixels(read.geometry), frame)
     crest_m = read["crest_m"].to_numpy()[row]
@@ -59,18 +61,24 @@ def _defences(
         "length_m": round(float(shapely.length(lines).sum()) * frame.pixel_m),
         "crest_m": [round(float(extreme(crest_m)), 2) for extreme in (min, max) if len(lines)],
     }
-    return with_gaps_closed(lines, crest_m)
+    names = [f"feature {feature} of site.defences" for feature in read.index[row]]
+    return with_gaps_closed(structure_table(lines, kind=DEFENCE, name=names, crest_m=crest_m))
 
 
-def _openings(openings: Layer | None, heights_m: Heights, frame: Frame, notes: Notes) -> Integers:
+def _openings(
+    openings: Layer | None, heights_m: Heights, frame: Frame, notes: Notes
+) -> tuple[pd.DataFrame, Integers, Integers]:
+    """Read the openings: their rows, the pixels that they join, and the row at each of those."""
     if openings is None:
-        return np.zeros((0, 2), dtype=np.int64)
-    lines, _ = _on_the_raster(frame.to_pixels(read_openings(openings, notes)), frame)
-    pairs = opening_pairs(lines, heights_m)
+        return structure_table(), *np.zeros((2, 0, 2), dtype=np.int64)
+    read = read_openings(openings, notes)
+    lines, row = _on_the_raster(frame.to_pixels(read), frame)
+    pairs, opened_by = opening_pairs(lines, heights_m)
     if not len(pairs):
         notes.warn("No line of site.openings lies on the terrain, so none counts. Check site.openings.crs.")
     notes.facts["openings"] = len(lines)
-    return pairs
+    names = [f"feature {feature} of site.openings" for feature in read.index[row]]
+    return structure_table(lines, kind=OPENING, name=names), pairs, opened_by
 
 
 def _no_build(
@@ -113,21 +121,26 @@ def prepare_ground(
     heights_m = pixels.heights_m
     notes.facts["pixels"] = {"pixel_m": round(frame.pixel_m, 2), "count": heights_m.size, "caveat": caveat}
 
-    lines, crest_m = _defences(defences, elevation.offset_to(sea_datum), heights_m, frame, tide_m, notes)
-    raised: list[tuple[Integers, Floats | Heights]] = [defence_links(lines, crest_m, frame.shape)]
+    dikes = _defences(defences, elevation.offset_to(sea_datum), heights_m, frame, tide_m, notes)
+    raised, raised_by = defence_links(dikes["geometry"].to_numpy(), frame.shape)
+    sill_m = dikes["crest_m"].to_numpy(dtype=np.float32)[raised_by]
     if frame.pixel_m <= LIDAR_PIXEL_M:
-        raised.append(thin_walls(heights_m))
+        walls, top_m = thin_walls(heights_m)
+        raised, sill_m = np.r_[raised, walls], np.r_[sill_m, top_m]
+        raised_by = np.r_[raised_by, np.full(len(walls), IN_THE_TERRAIN)]
+    culverts, pairs, opened_by = _openings(openings, heights_m, frame, notes)
     ground = Ground(
         frame=frame,
         heights_m=heights_m,
         land=~pixels.water & np.isfinite(heights_m),
         tidal=pixels.water,
         sources=sources,
-        raised=np.concatenate([links for links, _ in raised]),
-        sill_m=np.concatenate([sill_m for _, sill_m in raised]).astype(np.float32),
-        openings=_openings(openings, heights_m, frame, notes),
-        defences=lines,
-        defence_crest_m=crest_m,
+        structures=pd.concat([dikes, culverts], ignore_index=True),
+        raised=raised,
+        sill_m=sill_m,
+        raised_by=raised_by,
+        openings=pairs,
+        opened_by=len(dikes) + opened_by,
         region=region,
         no_build=_no_build(no_build, region, frame, notes),
         caveat=caveat,

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from leveeplan.arrays import Floats
-from leveeplan.levees.appraisal.base import DRY_WITHIN_M
-from leveeplan.levees.evaluate.evaluator import Costs
+from leveeplan.levees.evaluate.costs import Costs
+from leveeplan.levees.flooding import is_wet
 
 BASELINE = "nothing"
 BUILDINGS_AT_ONCE = 2000
@@ -30,7 +30,7 @@ def flood(costs: Costs, year: int, above_tide_m: float) -> Flood:
     levels_m = np.minimum(seas.tide_at_m([year + 0.5])[:, 0] + above_tide_m, appraisal.highest_m)
     loss_usd, reached = np.zeros((2, len(costs.onset_m)))
     for level_m, state, probability in zip(levels_m, costs.state[:, period], seas.probability, strict=True):
-        wet = np.flatnonzero(level_m > costs.onset_m[:, state] + DRY_WITHIN_M)
+        wet = np.flatnonzero(is_wet(level_m, costs.onset_m[:, state]))
         loss_usd[wet] += probability * appraisal.flood_damage_usd(wet, level_m)
         reached[wet] += probability
     return Flood(float(seas.probability @ levels_m), loss_usd, reached)
@@ -45,8 +45,8 @@ def _by_year(costs: Costs) -> pd.DataFrame:
         for start in range(0, len(at_risk), BUILDINGS_AT_ONCE):
             some = at_risk[start : start + BUILDINGS_AT_ONCE]
             surge_usd = appraisal.annual_damage_usd(some, onsets_m[some], curve)
-            dry_m = onsets_m[some][:, appraisal.period_of_year] + DRY_WITHIN_M
-            under_usd = appraisal.worth_usd[some, None] * (appraisal.yearly_tide_m[curve] > dry_m)
+            under = is_wet(appraisal.yearly_tide_m[curve], onsets_m[some][:, appraisal.period_of_year])
+            under_usd = appraisal.worth_usd[some, None] * under
             so_far_usd = np.cumsum(surge_usd * appraisal.surge_factor + under_usd * appraisal.tide_factor, 1)
             present_usd = np.diff(np.minimum(so_far_usd, appraisal.cap_usd[some, None]), prepend=0.0)
             sums_usd += probability * np.array(

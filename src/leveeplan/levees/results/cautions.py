@@ -32,7 +32,7 @@ def warn_of_the_plan(outcome: Outcome, ours: Collection[str], notes: Notes) -> N
 
 
 def _warn_of_the_edge(outcome: Outcome, ours: Collection[str], notes: Notes) -> None:
-    ground = outcome.evaluator.prices.ground
+    ground = outcome.evaluator.problem.ground
     lines = outcome.rows.geometry[outcome.rows["policy"].isin(list(ours))].to_numpy()
     ends = np.unique(ends_of_lines(lines).reshape(-1, 2).round(1), axis=0)
     if len(blind := ends[np.isinf(ground.height_at_m(ends))]):
@@ -46,7 +46,7 @@ def _warn_of_the_edge(outcome: Outcome, ours: Collection[str], notes: Notes) -> 
 def _warn_of_ground_open_to_the_edge(outcome: Outcome, notes: Notes) -> None:
     """Floods start from the sea alone, though the land beyond the data may be under water too."""
     evaluator, steps = outcome.evaluator, outcome.steps("fixed")
-    ground, appraisal = evaluator.prices.ground, evaluator.appraisal
+    ground, appraisal = evaluator.problem.ground, evaluator.appraisal
     holds_m = steps.crest_m - appraisal.freeboard_m
     top_m = min(holds_m.max(), appraisal.highest_m) if len(holds_m) else appraisal.highest_m
     at_the_edge = ndimage.maximum_filter(np.isinf(ground.heights_m), size=3)
@@ -67,7 +67,7 @@ def _warn_of_ground_open_to_the_edge(outcome: Outcome, notes: Notes) -> None:
 
 def _warn_of_the_tide(outcome: Outcome, notes: Notes) -> None:
     """A few lots that are lost from the start can outweigh all the flooding."""
-    buildings, ground = outcome.evaluator.appraisal.buildings, outcome.evaluator.prices.ground
+    buildings, ground = outcome.evaluator.appraisal.buildings, outcome.evaluator.problem.ground
     awash, costs = ground.tidal.ravel()[buildings["anchor"]], outcome.costs["triggers"]
     lost_usd = costs.building_damage_usd[awash].sum()
     if lost_usd > AWASH_SHARE * costs.total_usd:

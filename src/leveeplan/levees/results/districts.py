@@ -11,7 +11,7 @@ from leveeplan.arrays import Floats, Integers
 from leveeplan.config.site import Districts
 from leveeplan.errors import InputError
 from leveeplan.io.notes import Notes
-from leveeplan.levees.evaluate.evaluator import Costs
+from leveeplan.levees.evaluate.costs import Costs
 from leveeplan.levees.ground.frame import Frame
 from leveeplan.levees.ground.links import centres_of
 from leveeplan.levees.ground.prepare import in_pixels

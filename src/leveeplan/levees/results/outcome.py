@@ -8,10 +8,12 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from leveeplan.levees.evaluate.evaluator import Costs, Evaluator, Steps
+from leveeplan.levees.evaluate.costs import Costs
+from leveeplan.levees.evaluate.evaluator import Evaluator
 from leveeplan.levees.evaluate.plans import STEP_COLUMNS, evaluator_of, projects_of, steps_of
-from leveeplan.levees.evaluate.prices import Prices
+from leveeplan.levees.problem import Problem
 from leveeplan.levees.results.agency import BASELINE
+from leveeplan.levees.works.steps import Steps
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,12 +44,12 @@ def _numbered(ours: gpd.GeoDataFrame, pixel_m: float) -> pd.Series:
 
 
 def outcome_of(
-    prices: Prices, ours: Mapping[str, gpd.GeoDataFrame], own: Mapping[str, gpd.GeoDataFrame]
+    problem: Problem, ours: Mapping[str, gpd.GeoDataFrame], own: Mapping[str, gpd.GeoDataFrame]
 ) -> Outcome:
     """`ours` are the optimiser's plans. `own`, the user's, bring their projects with them."""
     empty = gpd.GeoDataFrame(columns=[*STEP_COLUMNS, "policy", "geometry"])
     rows = pd.concat([plan.assign(policy=name) for name, plan in ours.items()] or [empty], ignore_index=True)
-    rows["project"] = _numbered(rows, prices.ground.frame.pixel_m)
+    rows["project"] = _numbered(rows, problem.ground.frame.pixel_m)
     rows = pd.concat([rows, *(plan.assign(policy=name) for name, plan in own.items())], ignore_index=True)
     rows = rows.astype({"period": np.int64, "project": np.int64, "trigger_rise_m": float, "crest_m": float})
     policies = (BASELINE, *ours, *own)
@@ -58,4 +60,4 @@ def outcome_of(
         ]
     )
     rows = rows.iloc[order].reset_index(drop=True)
-    return Outcome(policies, rows, evaluator_of(prices, rows))
+    return Outcome(policies, rows, evaluator_of(problem, rows))

@@ -5,9 +5,10 @@ import pandas as pd
 from scipy.spatial import KDTree
 
 from leveeplan.arrays import Flags, Floats
-from leveeplan.levees.evaluate.evaluator import LEVEL_MARGIN_M, NO_STEPS, Evaluator, Steps
-from leveeplan.levees.evaluate.passes import SEA, lowest_passes
+from leveeplan.levees.evaluate.evaluator import LEVEL_MARGIN_M, Evaluator
 from leveeplan.levees.ground.links import centres_of, crossed_links
+from leveeplan.levees.water.passes import SEA, lowest_passes
+from leveeplan.levees.works.steps import NO_STEPS, Steps
 
 PATHWAY_COLUMNS = [
     "basin",
@@ -29,8 +30,10 @@ def _ways_in(
     evaluator: Evaluator, steps: Steps, among: Flags, within_m: float, apart_m: float
 ) -> pd.DataFrame:
     """The low points on the rim of each basin of value, up to `within_m` above its onset."""
-    ground, appraisal, graph = evaluator.prices.ground, evaluator.appraisal, evaluator.graph
-    level_m, entry = (by_place[graph.anchors] for by_place in graph.flood(evaluator.sills_m(steps)))
+    ground, appraisal, graph = evaluator.problem.ground, evaluator.appraisal, evaluator.still.graph
+    level_m, entry = (
+        by_place[graph.anchors] for by_place in graph.flood(graph.sills_with_m(evaluator.holds_m(steps)))
+    )
     buildings = appraisal.buildings[["anchor", "value_usd", "ground_m"]].assign(level_m=level_m, entry=entry)
     buildings = buildings[
         among

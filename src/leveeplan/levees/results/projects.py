@@ -7,10 +7,12 @@ import pandas as pd
 import shapely
 
 from leveeplan.arrays import Flags
-from leveeplan.levees.evaluate.evaluator import Costs, Evaluator, Steps
+from leveeplan.levees.evaluate.costs import Costs
+from leveeplan.levees.evaluate.evaluator import Evaluator
 from leveeplan.levees.evaluate.plans import steps_of
-from leveeplan.levees.evaluate.segments import joined_lines
+from leveeplan.levees.ground.segments import joined_lines
 from leveeplan.levees.results.outcome import Outcome
+from leveeplan.levees.works.steps import Steps
 
 PROJECT_COLUMNS = [
     "policy",
@@ -42,7 +44,7 @@ LEAST_BENEFIT_USD = 1.0  # for a building to count as protected
 
 def _length_m(evaluator: Evaluator, steps: Steps) -> float:
     built = evaluator.segments.points[np.isfinite(evaluator.crests_m(steps))]
-    return float(np.hypot(*(built[:, 1] - built[:, 0]).T).sum()) * evaluator.prices.ground.frame.pixel_m
+    return float(np.hypot(*(built[:, 1] - built[:, 0]).T).sum()) * evaluator.problem.ground.frame.pixel_m
 
 
 def _overtopping(evaluator: Evaluator, steps: Steps, taken: Flags) -> dict[str, float]:
@@ -110,7 +112,7 @@ def _project(outcome: Outcome, policy: str, project: int, steps: Steps) -> dict[
         **dict(
             zip(
                 ("longitude", "latitude"),
-                evaluator.prices.ground.frame.degrees(middle)[0].round(6),
+                evaluator.problem.ground.frame.degrees(middle)[0].round(6),
                 strict=True,
             )
         ),

@@ -9,11 +9,11 @@ import pandas as pd
 
 from leveeplan.arrays import Floats
 from leveeplan.levees.appraisal.choose import appraise
-from leveeplan.levees.evaluate.evaluator import Steps
 from leveeplan.levees.ground.flood import Heights
 from leveeplan.levees.results.agency import BASELINE
 from leveeplan.levees.results.outcome import Outcome
 from leveeplan.levees.solve.policies import Solved
+from leveeplan.levees.works.steps import Steps
 from leveeplan.optimize.limits import OPTIMAL, UNPROVEN, is_within
 
 UNSEEN_SEAS, GAUGE_NOISE_M, SEED = 200, 0.05, 2020
@@ -43,7 +43,7 @@ def unseen_totals_usd(outcome: Outcome) -> dict[str, float]:
     seen_m[:, 1:] += random.normal(0, GAUGE_NOISE_M, seen_m[:, 1:].shape)
     evaluator = outcome.evaluator.under(
         replace(
-            outcome.evaluator.prices,
+            outcome.evaluator.problem,
             appraisal=appraise(appraisal.settings, appraisal.accounting, blends, appraisal.buildings),
         )
     )
@@ -97,7 +97,7 @@ def _step_costs_usd(outcome: Outcome, steps: Steps) -> Floats:
 
 
 def lines_layer(outcome: Outcome) -> gpd.GeoDataFrame:
-    rows, appraisal, frame = outcome.rows, outcome.evaluator.appraisal, outcome.evaluator.prices.ground.frame
+    rows, appraisal, frame = outcome.rows, outcome.evaluator.appraisal, outcome.evaluator.problem.ground.frame
     cost_usd, chance = np.zeros((2, len(rows)))
     seen_m = appraisal.seas.seen_rise_m(appraisal.settings.lead_years)
     for policy in outcome.policies:
@@ -129,5 +129,5 @@ def buildings_layer(outcome: Outcome, onsets_m: Mapping[str, Heights]) -> gpd.Ge
         ("damage_with_triggers_usd", "triggers"),
     ):
         layer[name] = outcome.costs[policy].building_damage_usd
-    shapes = outcome.evaluator.prices.ground.frame.to_map(buildings["geometry"])
+    shapes = outcome.evaluator.problem.ground.frame.to_map(buildings["geometry"])
     return gpd.GeoDataFrame(layer.replace(np.inf, np.nan), geometry=shapes)

@@ -13,11 +13,10 @@ from leveeplan.io.notes import Notes
 from leveeplan.io.shapes import write_layers
 from leveeplan.io.tables import write_csv
 from leveeplan.levees.candidates.generate import Candidates
-from leveeplan.levees.evaluate.evaluator import NO_STEPS
 from leveeplan.levees.evaluate.own_plans import read_own_plan
-from leveeplan.levees.evaluate.prices import Prices
 from leveeplan.levees.ground.flood import Heights
-from leveeplan.levees.problem import labelled
+from leveeplan.levees.problem import Problem
+from leveeplan.levees.reading import labelled
 from leveeplan.levees.results import agency, districts, handover
 from leveeplan.levees.results.cautions import warn_of_the_plan
 from leveeplan.levees.results.headline import built_now, headline
@@ -26,6 +25,7 @@ from leveeplan.levees.results.pathways import pathways, places_to_survey
 from leveeplan.levees.results.projects import projects
 from leveeplan.levees.results.summary import buildings_layer, lines_layer, summary
 from leveeplan.levees.solve.policies import Solved
+from leveeplan.levees.works.steps import NO_STEPS
 
 BOUND_COVERS = (
     "Each bound covers the plans that can be made from the candidate lines at their candidate crests, "
@@ -45,7 +45,7 @@ def earlier_notes(files: list[PathLike]) -> Notes:
 def _write_onsets(outcome: Outcome, label: str, files: Mapping[str, PathLike]) -> dict[str, Heights]:
     """One raster at a time, as each may be large. Returns the buildings' onsets with the plans."""
     evaluator, onsets_m = outcome.evaluator, {}
-    ground, anchors = evaluator.prices.ground, evaluator.appraisal.buildings["anchor"].to_numpy()
+    ground, anchors = evaluator.problem.ground, evaluator.appraisal.buildings["anchor"].to_numpy()
     today_m = ground.onset_m()
     for name, steps, words in (
         ("onset", NO_STEPS, "today"),
@@ -63,8 +63,8 @@ def _write_onsets(outcome: Outcome, label: str, files: Mapping[str, PathLike]) -
     return onsets_m
 
 
-def _report(prices: Prices, candidates: Candidates, label: str) -> dict[str, Any]:
-    appraisal, frame = prices.appraisal, prices.ground.frame
+def _report(problem: Problem, candidates: Candidates, label: str) -> dict[str, Any]:
+    appraisal, frame = problem.appraisal, problem.ground.frame
     return {
         "label": label,
         "crs": frame.crs.to_string(),
@@ -83,7 +83,7 @@ def _report(prices: Prices, candidates: Candidates, label: str) -> dict[str, Any
 
 
 def write_results(
-    prices: Prices,
+    problem: Problem,
     candidates: Candidates,
     solved: Mapping[str, Solved],
     notes: Notes,
@@ -91,16 +91,16 @@ def write_results(
     files: Mapping[str, PathLike],
 ) -> None:
     """`params` has the study's `name`, `label`, `districts` and `solver`. `files` names the outputs."""
-    appraisal, frame, label = prices.appraisal, prices.ground.frame, labelled(params["label"], prices)
+    appraisal, frame, label = problem.appraisal, problem.ground.frame, labelled(params["label"], problem)
     layer = params["districts"] and Districts(**params["districts"])
     placed = districts.place_in_districts(
         appraisal.buildings, layer, frame, appraisal.settings.equity_elasticity, notes
     )
     own = {
-        name: read_own_plan(plan, f"levees.own_plans.{name}", prices, notes)
+        name: read_own_plan(plan, f"levees.own_plans.{name}", problem, notes)
         for name, plan in appraisal.settings.own_plans.items()
     }
-    outcome = outcome_of(prices, {policy: one.plan for policy, one in solved.items()}, own)
+    outcome = outcome_of(problem, {policy: one.plan for policy, one in solved.items()}, own)
     warn_of_the_plan(outcome, solved, notes)
 
     weights = placed["equity_weight"].to_numpy() if placed is not None and "equity_weight" in placed else None
@@ -127,5 +127,5 @@ def write_results(
     handover.write_weirs(built_now(lines, years[0]), files["weirs"])
     handover.write_floodwalls(built_now(lines, years[0]), label, files["floodwalls"])
     write_text(files["headline"], headline(params["name"], label, tables["summary"], lines, years))
-    notes.facts = _report(prices, candidates, label) | notes.facts
+    notes.facts = _report(problem, candidates, label) | notes.facts
     notes.write(files["report"])

@@ -3,7 +3,7 @@
 from leveeplan.config.solving import Solver
 from leveeplan.levees.candidates.generate import Candidates, find_candidates
 from leveeplan.levees.evaluate.evaluator import Evaluator, evaluator_for
-from leveeplan.levees.evaluate.prices import Prices
+from leveeplan.levees.problem import Problem
 from leveeplan.levees.sensitivity.cases import economic_cases, terrain_cases
 from leveeplan.levees.solve.policies import Optimiser, Solved
 
@@ -15,17 +15,17 @@ def _solved(on_candidates: Evaluator, candidates: Candidates, solver: Solver) ->
     return Optimiser(on_candidates, candidates, solver.model_copy(update=quick)).solve("fixed", tidy=False)
 
 
-def solve_economic_cases(prices: Prices, candidates: Candidates, solver: Solver) -> dict[str, Solved]:
-    on_candidates = evaluator_for(prices, candidates.stretches)
+def solve_economic_cases(problem: Problem, candidates: Candidates, solver: Solver) -> dict[str, Solved]:
+    on_candidates = evaluator_for(problem, candidates.stretches)
     return {
-        case.name: _solved(on_candidates.under(case.prices), candidates, solver)
-        for case in economic_cases(prices)
+        case.name: _solved(on_candidates.under(case.problem), candidates, solver)
+        for case in economic_cases(problem)
         if case.solve_again
     }
 
 
-def solve_terrain_case(prices: Prices, solver: Solver) -> dict[str, Solved]:
+def solve_terrain_case(problem: Problem, solver: Solver) -> dict[str, Solved]:
     """The first draw, with candidates of its own."""
-    case = next(terrain_cases(prices))
-    candidates = find_candidates(case.prices)
-    return {case.name: _solved(evaluator_for(case.prices, candidates.stretches), candidates, solver)}
+    case = next(terrain_cases(problem))
+    candidates = find_candidates(case.problem)
+    return {case.name: _solved(evaluator_for(case.problem, candidates.stretches), candidates, solver)}

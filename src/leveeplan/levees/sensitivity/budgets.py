@@ -6,7 +6,7 @@ import pandas as pd
 from leveeplan.config.solving import Solver
 from leveeplan.levees.candidates.generate import Candidates
 from leveeplan.levees.evaluate.evaluator import evaluator_for
-from leveeplan.levees.evaluate.prices import Prices
+from leveeplan.levees.problem import Problem
 from leveeplan.levees.sensitivity.again import QUICK_EFFORT
 from leveeplan.levees.solve.policies import Optimiser, Solved
 
@@ -22,9 +22,9 @@ def _rounded_up(usd: float) -> float:
     return float(np.ceil(usd / unit) * unit)
 
 
-def solve_budgets(prices: Prices, candidates: Candidates, solver: Solver) -> pd.DataFrame:
+def solve_budgets(problem: Problem, candidates: Candidates, solver: Solver) -> pd.DataFrame:
     """A row for each budget tried, from none to no limit. They do not depend on the study's own."""
-    evaluator, growth = evaluator_for(prices, candidates.stretches), prices.appraisal.budget_factor
+    evaluator, growth = evaluator_for(problem, candidates.stretches), problem.appraisal.budget_factor
     solver = solver.model_copy(update={"effort": solver.effort * QUICK_EFFORT})
     optimiser = Optimiser(evaluator, candidates, solver)
     solved: dict[float, Solved] = {}

@@ -1,4 +1,4 @@
-"""What is really uncertain, as other prices for the same study."""
+"""What is really uncertain, as other problems for the same study."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -7,13 +7,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from leveeplan.levees.appraisal.base import given
+from leveeplan.config.levees import given
 from leveeplan.levees.appraisal.choose import appraise
 from leveeplan.levees.appraisal.damage.exposure import alternative_damage
 from leveeplan.levees.evaluate.evaluator import LEVEL_MARGIN_M
-from leveeplan.levees.evaluate.prices import Prices
 from leveeplan.levees.ground.flood import Heights, onsets_m
 from leveeplan.levees.ground.links import ends_of
+from leveeplan.levees.ground.structures import IN_THE_TERRAIN
+from leveeplan.levees.problem import Problem
 
 TERRAIN = "terrain"
 TERRAIN_DRAWS, SEED = 6, 2021
@@ -27,7 +28,7 @@ MOST_SCENARIOS = 8
 class Case(NamedTuple):
     kind: str
     name: str
-    prices: Prices
+    problem: Problem
     solve_again: bool
 
 
@@ -50,15 +51,15 @@ def smooth_error_m(
     return error_m
 
 
-def with_terrain_error(prices: Prices, draw: int) -> Prices:
+def with_terrain_error(problem: Problem, draw: int) -> Problem:
     """The land moves, with its buildings and the walls that the terrain shows. Defences keep their crests."""
-    ground, appraisal = prices.ground, prices.appraisal
+    ground, appraisal = problem.ground, problem.appraisal
     deviation_m, random = appraisal.settings.robustness.terrain_error_m, np.random.default_rng([SEED, draw])
     error_m = smooth_error_m(ground.frame.shape, ground.frame.pixel_m, deviation_m, random)
     error_m[ground.tidal] = 0
     buildings = appraisal.buildings.copy()
     buildings["ground_m"] += error_m.ravel()[buildings["anchor"]]
-    is_surveyed = np.isin(ground.sill_m, ground.defence_crest_m.astype(np.float32))
+    is_surveyed = ground.raised_by != IN_THE_TERRAIN
     sill_m = ground.sill_m + np.where(
         is_surveyed, 0, error_m.ravel()[ends_of(ground.raised, ground.frame.shape[1])[0]]
     )
@@ -69,56 +70,56 @@ def with_terrain_error(prices: Prices, draw: int) -> Prices:
     )
     buildings["onset_m"] = np.maximum(buildings["ground_m"], reached_m[buildings["anchor"]])
     return replace(
-        prices,
+        problem,
         ground=ground,
         appraisal=appraise(appraisal.settings, appraisal.accounting, appraisal.seas, buildings),
     )
 
 
-def _with_settings(prices: Prices, **changes: Any) -> Prices:
-    appraisal = prices.appraisal
+def _with_settings(problem: Problem, **changes: Any) -> Problem:
+    appraisal = problem.appraisal
     settings = appraisal.settings.model_copy(update=changes)
     return replace(
-        prices, appraisal=appraise(settings, appraisal.accounting, appraisal.seas, appraisal.buildings)
+        problem, appraisal=appraise(settings, appraisal.accounting, appraisal.seas, appraisal.buildings)
     )
 
 
-def _unit_costs(prices: Prices) -> Iterator[Case]:
+def _unit_costs(problem: Problem) -> Iterator[Case]:
     for words, factor in COST_FACTORS.items():
         scaled = _with_settings(
-            prices, cost_usd_per_km_m=factor * given(prices.appraisal.settings.cost_usd_per_km_m)
+            problem, cost_usd_per_km_m=factor * given(problem.appraisal.settings.cost_usd_per_km_m)
         )
-        if (areas := prices.unit_costs) is not None:
+        if (areas := problem.cost_areas) is not None:
             scaled = replace(
-                scaled, unit_costs=areas.assign(cost_usd_per_km_m=factor * areas["cost_usd_per_km_m"])
+                scaled, cost_areas=areas.assign(cost_usd_per_km_m=factor * areas["cost_usd_per_km_m"])
             )
         yield Case("unit cost", f"Unit costs {words}", scaled, True)
 
 
-def _rates(prices: Prices) -> Iterator[Case]:
-    rates = prices.appraisal.settings.discount_rate
+def _rates(problem: Problem) -> Iterator[Case]:
+    rates = problem.appraisal.settings.discount_rate
     by_year = rates if isinstance(rates, dict) else {1: given(rates)}
     for shift in (-RATE_SHIFT, RATE_SHIFT):
         shifted = {year: max(0.0, rate + shift) for year, rate in by_year.items()}
         if shifted != by_year:
             name = f"Discount rate {100 * shifted[1]:.3g}%{' at first' * (len(shifted) > 1)}"
-            yield Case("discount rate", name, _with_settings(prices, discount_rate=shifted), shift > 0)
+            yield Case("discount rate", name, _with_settings(problem, discount_rate=shifted), shift > 0)
 
 
-def _damages(prices: Prices) -> Iterator[Case]:
-    settings = prices.appraisal.settings
+def _damages(problem: Problem) -> Iterator[Case]:
+    settings = problem.appraisal.settings
     if settings.appraisal == "paper":
         for factor in DAMAGE_FACTORS:
-            scaled = _with_settings(prices, damage_scale=factor * given(settings.damage_scale))
+            scaled = _with_settings(problem, damage_scale=factor * given(settings.damage_scale))
             yield Case("damage", f"Surge damage ×{factor:g}", scaled, False)
         return
-    for name, damage in alternative_damage(settings.damage, prices.appraisal.buildings).items():
-        yield Case("damage", name, _with_settings(prices, damage=damage), False)
+    for name, damage in alternative_damage(settings.damage, problem.appraisal.buildings).items():
+        yield Case("damage", name, _with_settings(problem, damage=damage), False)
 
 
-def _scenarios(prices: Prices) -> Iterator[Case]:
+def _scenarios(problem: Problem) -> Iterator[Case]:
     """From the lowest sea to the highest. Of very many, an even spread."""
-    appraisal, seas = prices.appraisal, prices.appraisal.seas
+    appraisal, seas = problem.appraisal, problem.appraisal.seas
     names = seas.scenarios if len(set(seas.scenarios)) > 1 else seas.curves
     alone = {name: seas.only(np.flatnonzero(np.array(names) == name)) for name in dict.fromkeys(names)}
     order = sorted(
@@ -131,17 +132,17 @@ def _scenarios(prices: Prices) -> Iterator[Case]:
     ):
         other = appraise(appraisal.settings, appraisal.accounting, alone[order[at]], appraisal.buildings)
         yield Case(
-            "sea", f"Sea {order[at]} alone", replace(prices, appraisal=other), at in (0, len(order) - 1)
+            "sea", f"Sea {order[at]} alone", replace(problem, appraisal=other), at in (0, len(order) - 1)
         )
 
 
-def economic_cases(prices: Prices) -> Iterator[Case]:
+def economic_cases(problem: Problem) -> Iterator[Case]:
     """Those that leave the terrain as it is."""
     for some in (_unit_costs, _rates, _damages, _scenarios):
-        yield from some(prices)
+        yield from some(problem)
 
 
-def terrain_cases(prices: Prices) -> Iterator[Case]:
+def terrain_cases(problem: Problem) -> Iterator[Case]:
     """One at a time, as each draw is a raster."""
-    for draw in range(TERRAIN_DRAWS if prices.appraisal.settings.robustness.terrain_error_m else 0):
-        yield Case(TERRAIN, f"Terrain error, draw {draw + 1}", with_terrain_error(prices, draw), draw == 0)
+    for draw in range(TERRAIN_DRAWS if problem.appraisal.settings.robustness.terrain_error_m else 0):
+        yield Case(TERRAIN, f"Terrain error, draw {draw + 1}", with_terrain_error(problem, draw), draw == 0)

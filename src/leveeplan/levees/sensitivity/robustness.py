@@ -11,7 +11,7 @@ import pandas as pd
 import shapely
 
 from leveeplan.levees.evaluate.plans import evaluator_of
-from leveeplan.levees.evaluate.prices import Prices
+from leveeplan.levees.problem import Problem
 from leveeplan.levees.results.outcome import Outcome, outcome_of
 from leveeplan.levees.sensitivity.cases import TERRAIN, Case, economic_cases, terrain_cases
 from leveeplan.levees.solve.policies import Solved
@@ -29,7 +29,7 @@ def _is_along(ours: gpd.GeoSeries, theirs: gpd.GeoSeries, reach: float) -> bool:
 
 def _projects_in(case: Case, outcome: Outcome, again: Solved | None) -> list[dict[str, Any]]:
     rows, costs, found = outcome.rows.iloc[outcome.built_now(LEADING).line], outcome.costs[LEADING], []
-    reach = SAME_PLACE_M / case.prices.ground.frame.pixel_m
+    reach = SAME_PLACE_M / case.problem.ground.frame.pixel_m
     for project, lines in rows.groupby("project"):
         without = outcome.evaluator.costs(outcome.steps(LEADING, without_project=project), like=costs)
         net_usd = without.total_usd - costs.total_usd
@@ -43,15 +43,15 @@ def _projects_in(case: Case, outcome: Outcome, again: Solved | None) -> list[dic
 
 
 def robustness(
-    prices: Prices, solved: Mapping[str, Solved], solved_again: Mapping[str, Solved]
+    problem: Problem, solved: Mapping[str, Solved], solved_again: Mapping[str, Solved]
 ) -> dict[str, pd.DataFrame]:
     """`cases` has a row for each case, `by_case` for each project and case, and `projects` counts those."""
-    planned = outcome_of(prices, {policy: one.plan for policy, one in solved.items()}, {})
+    planned = outcome_of(problem, {policy: one.plan for policy, one in solved.items()}, {})
     by_case, by_project = [], []
-    for case in chain(economic_cases(prices), terrain_cases(prices)):
+    for case in chain(economic_cases(problem), terrain_cases(problem)):
         is_terrain = case.kind == TERRAIN
         evaluator = (
-            evaluator_of(case.prices, planned.rows) if is_terrain else planned.evaluator.under(case.prices)
+            evaluator_of(case.problem, planned.rows) if is_terrain else planned.evaluator.under(case.problem)
         )
         outcome = replace(planned, evaluator=evaluator)
         again = solved_again[case.name] if case.solve_again else None

@@ -7,7 +7,7 @@ import numpy as np
 
 from leveeplan.arrays import Floats, Integers
 from leveeplan.levees.appraisal.base import Appraisal
-from leveeplan.levees.evaluate.evaluator import ROUNDING
+from leveeplan.levees.works.steps import ROUNDING
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,12 +8,12 @@ from shapely.ops import substring
 
 from leveeplan.arrays import Floats
 from leveeplan.io.shapes import Shapes
-from leveeplan.levees.appraisal.base import DRY_WITHIN_M
-from leveeplan.levees.evaluate.evaluator import ROUNDING, Steps
 from leveeplan.levees.evaluate.plans import STEP_COLUMNS, plan_table, steps_of
-from leveeplan.levees.evaluate.prices import Prices
-from leveeplan.levees.evaluate.segments import distinct_segments, joined_lines
+from leveeplan.levees.flooding import DRY_WITHIN_M
 from leveeplan.levees.ground.links import pieces_of, segments_of
+from leveeplan.levees.ground.segments import distinct_segments, joined_lines
+from leveeplan.levees.problem import Problem
+from leveeplan.levees.works.steps import ROUNDING, Steps
 
 TIE_IN_LENGTH_M = 4.0  # how far a line runs on into high ground
 SHORTEST_BREAK_M = 25.0  # a shorter run of high ground does not interrupt a line
@@ -29,10 +29,10 @@ def _joined(plan: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
     return gpd.GeoDataFrame(rows, columns=[*STEP_COLUMNS, "geometry"]).astype({"period": int})
 
 
-def _trimmed(line: shapely.LineString, crest_m: float, prices: Prices) -> list[shapely.LineString]:
+def _trimmed(line: shapely.LineString, crest_m: float, problem: Problem) -> list[shapely.LineString]:
     """Without its long runs over high ground. There it costs nothing and stops no water."""
-    ground, pieces = prices.ground, pieces_of(segments_of(np.array([line]))[0])
-    high = ground.height_at_m(pieces.middles) >= crest_m + prices.appraisal.settings.tie_in_m - DRY_WITHIN_M
+    ground, pieces = problem.ground, pieces_of(segments_of(np.array([line]))[0])
+    high = ground.height_at_m(pieces.middles) >= crest_m + problem.appraisal.settings.tie_in_m - DRY_WITHIN_M
     edges = np.r_[0, np.cumsum(pieces.lengths)]
     middles, (reach, shortest) = (
         (edges[1:] + edges[:-1]) / 2,
@@ -62,12 +62,12 @@ def _standing_m(plan: gpd.GeoDataFrame, lines: Shapes, counted: pd.Series) -> tu
     return both.points[ours], crest_m[ours]
 
 
-def _begun_in_time(plan: gpd.GeoDataFrame, prices: Prices, budgets_usd: Floats) -> gpd.GeoDataFrame:
+def _begun_in_time(plan: gpd.GeoDataFrame, problem: Problem, budgets_usd: Floats) -> gpd.GeoDataFrame:
     """Where a period's budget falls short, sections of its sure work are built the period before."""
     for period, budget_usd in reversed(list(enumerate(budgets_usd))[1:]):
         sure = plan["trigger_rise_m"] <= 0
         segments, steps = distinct_segments(plan.geometry.to_numpy()), steps_of(plan)
-        profile = prices.along(segments.points)
+        profile = problem.unit_costs.along(segments.points)
         due_usd, before_usd = (
             profile.cost_usd(segments.highest(np.where(counted, steps.crest_m, -np.inf))).sum()
             for counted in (plan["period"] <= period, sure & (plan["period"] < period))
@@ -78,7 +78,7 @@ def _begun_in_time(plan: gpd.GeoDataFrame, prices: Prices, budgets_usd: Floats) 
                 break
             earlier = (plan["trigger_rise_m"] <= 0) & (plan["period"] < period)
             parts, before_m = _standing_m(plan, np.array([row.geometry]), earlier)
-            along = prices.along(parts)
+            along = problem.unit_costs.along(parts)
             usd = along.piece_cost_usd(np.maximum(before_m, row.crest_m)) - along.piece_cost_usd(before_m)
             plan.loc[row.Index, "period"] = period - 1
             if usd.sum() > excess_usd * (1 + 1e-6):
@@ -104,10 +104,10 @@ def _begun_in_time(plan: gpd.GeoDataFrame, prices: Prices, budgets_usd: Floats) 
     return plan
 
 
-def drawn(lines: Shapes, steps: Steps, prices: Prices, budgets_usd: Floats) -> gpd.GeoDataFrame:
+def drawn(lines: Shapes, steps: Steps, problem: Problem, budgets_usd: Floats) -> gpd.GeoDataFrame:
     """The plan's table."""
     plan = _joined(plan_table(lines, steps))
-    parts = [_trimmed(row.geometry, row.crest_m, prices) for row in plan.itertuples()]
+    parts = [_trimmed(row.geometry, row.crest_m, problem) for row in plan.itertuples()]
     plan = plan.loc[plan.index.repeat(list(map(len, parts)))].reset_index(drop=True)
     plan["geometry"] = np.array([part for some in parts for part in some], dtype=object)
-    return _joined(_begun_in_time(plan, prices, budgets_usd)) if len(plan) else plan
+    return _joined(_begun_in_time(plan, problem, budgets_usd)) if len(plan) else plan

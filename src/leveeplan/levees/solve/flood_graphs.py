@@ -12,9 +12,9 @@ from functools import cached_property
 import numpy as np
 
 from leveeplan.arrays import Floats, Integers
-from leveeplan.levees.evaluate.passes import SEA
-from leveeplan.levees.evaluate.segments import groups_of
+from leveeplan.levees.ground.segments import groups_of
 from leveeplan.levees.solve.stretches import Stretches
+from leveeplan.levees.water.passes import SEA
 
 Barrier = frozenset[int]  # stretches, any of which stops the water on an arc
 Arcs = dict[int, dict[int, set[Barrier]]]  # by node, and by the node at the other end
@@ -37,7 +37,7 @@ class FloodGraph:
 
 class FloodGraphs:
     def __init__(self, stretches: Stretches) -> None:
-        self.stretches, self.passes = stretches, stretches.evaluator.graph
+        self.stretches, self.passes = stretches, stretches.evaluator.still.graph
         self.today_m = self.passes.flood(self.passes.sill_m)[0]  # [place]
         self._known: dict[tuple[float, float], FloodGraph] = {}
 

@@ -17,10 +17,10 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from leveeplan.arrays import Flags, Floats, Integers
-from leveeplan.levees.evaluate.passes import SEA
 from leveeplan.levees.solve.decisions import Decisions
 from leveeplan.levees.solve.flood_graphs import FloodGraph
 from leveeplan.levees.solve.stretches import Stretches
+from leveeplan.levees.water.passes import SEA
 from leveeplan.optimize.program import Program
 
 CERTAIN = 0  # a column that is always 1: the sea, which is wet

@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from leveeplan.arrays import Flags, Floats
-from leveeplan.levees.evaluate.evaluator import NO_STEPS, ROUNDING, Costs, Steps
+from leveeplan.levees.evaluate.costs import Costs
 from leveeplan.levees.solve.decisions import Decisions
 from leveeplan.levees.solve.stretches import Stretches
+from leveeplan.levees.works.steps import NO_STEPS, ROUNDING, Steps
 
 
 class Solution(NamedTuple):

@@ -12,14 +12,15 @@ from leveeplan.config.solving import Solver
 from leveeplan.files import PathLike
 from leveeplan.io.shapes import write_parquet
 from leveeplan.levees.candidates.generate import Candidates
-from leveeplan.levees.evaluate.evaluator import NO_STEPS, Evaluator, Steps, evaluator_for
-from leveeplan.levees.evaluate.prices import Prices
+from leveeplan.levees.evaluate.evaluator import Evaluator, evaluator_for
+from leveeplan.levees.problem import Problem
 from leveeplan.levees.solve.decisions import decisions_of
 from leveeplan.levees.solve.drawing import drawn
 from leveeplan.levees.solve.incumbent import Incumbent
 from leveeplan.levees.solve.search import Search
 from leveeplan.levees.solve.stretches import Stretches
 from leveeplan.levees.solve.tidy import tidied
+from leveeplan.levees.works.steps import NO_STEPS, Steps
 from leveeplan.optimize.limits import most_within
 
 POLICIES = ("fixed", "triggers")
@@ -53,7 +54,7 @@ class Optimiser:
         if self._search is None or not budget_usd.any():
             nothing_usd = evaluator.costs(NO_STEPS).total_usd
             return Solved(
-                drawn(evaluator.lines, NO_STEPS, evaluator.prices, budget_usd),
+                drawn(evaluator.lines, NO_STEPS, evaluator.problem, budget_usd),
                 NO_STEPS,
                 nothing_usd,
                 nothing_usd,
@@ -72,13 +73,13 @@ class Optimiser:
         if not found.stopped_by:
             limit_usd = min(limit_usd, most_within(self.solver.gap, found.bound_usd))
         steps, _, total_usd = tidied(incumbent, max(best_usd, limit_usd)) if tidy else incumbent.best
-        return Solved(drawn(evaluator.lines, steps, evaluator.prices, budget_usd), steps, total_usd, *found)
+        return Solved(drawn(evaluator.lines, steps, evaluator.problem, budget_usd), steps, total_usd, *found)
 
 
 def solve_policies(
-    prices: Prices, candidates: Candidates, solver: Solver, policies: Sequence[str] = POLICIES
+    problem: Problem, candidates: Candidates, solver: Solver, policies: Sequence[str] = POLICIES
 ) -> dict[str, Solved]:
-    optimiser = Optimiser(evaluator_for(prices, candidates.stretches), candidates, solver)
+    optimiser = Optimiser(evaluator_for(problem, candidates.stretches), candidates, solver)
     solved: dict[str, Solved] = {}
     for policy in policies:
         solved[policy] = optimiser.solve(policy, [earlier.steps for earlier in solved.values()])

@@ -7,7 +7,8 @@ import numpy as np
 
 from leveeplan.arrays import Floats
 from leveeplan.config.solving import Solver
-from leveeplan.levees.evaluate.evaluator import LEVEL_MARGIN_M, Costs
+from leveeplan.levees.evaluate.costs import Costs
+from leveeplan.levees.evaluate.evaluator import LEVEL_MARGIN_M
 from leveeplan.levees.solve.decisions import Decisions
 from leveeplan.levees.solve.flood_graphs import FloodGraph, FloodGraphs
 from leveeplan.levees.solve.formulation import levee_program

@@ -7,7 +7,7 @@ from numba import njit
 
 from leveeplan.arrays import Floats, Integers
 from leveeplan.levees.appraisal.base import Appraisal
-from leveeplan.levees.evaluate.evaluator import Costs
+from leveeplan.levees.evaluate.costs import Costs
 from leveeplan.levees.solve.decisions import Decisions
 from leveeplan.levees.solve.flood_graphs import FloodGraph
 

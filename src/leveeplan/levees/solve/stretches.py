@@ -7,12 +7,14 @@ import numpy as np
 from scipy import sparse
 
 from leveeplan.arrays import Flags, Floats, Integers
-from leveeplan.levees.appraisal.base import DRY_WITHIN_M
-from leveeplan.levees.evaluate.evaluator import Evaluator, Steps
-from leveeplan.levees.evaluate.prices import Greatest, Prices
-from leveeplan.levees.evaluate.segments import SAME_PLACE, groups_of
+from leveeplan.levees.evaluate.evaluator import Evaluator
+from leveeplan.levees.flooding import DRY_WITHIN_M
 from leveeplan.levees.ground.barriers import ends_of_lines
+from leveeplan.levees.ground.lookup import Greatest
+from leveeplan.levees.ground.segments import SAME_PLACE, groups_of
+from leveeplan.levees.problem import Problem
 from leveeplan.levees.solve.decisions import Decisions
+from leveeplan.levees.works.steps import Steps
 
 
 def at_least(crests: Flags) -> Flags:
@@ -20,13 +22,13 @@ def at_least(crests: Flags) -> Flags:
     return np.logical_or.accumulate(crests[..., ::-1], axis=-1)[..., ::-1]
 
 
-def anchorage_m(prices: Prices, points: Floats) -> Floats:
+def anchorage_m(problem: Problem, points: Floats) -> Floats:
     """The highest crest that ties in at each point: into ground, a defence, or the terrain's edge."""
-    ground = prices.ground
+    ground = problem.ground
     defence_m = Greatest(ground.defences, ground.defence_crest_m, SAME_PLACE).at(points, -np.inf)
     return (
         np.maximum(ground.height_at_m(points), defence_m)
-        - prices.appraisal.settings.tie_in_m
+        - problem.appraisal.settings.tie_in_m
         + 2 * DRY_WITHIN_M
     )
 
@@ -81,7 +83,7 @@ class Stretches:
     @cached_property
     def tied(self) -> Flags:
         """[junction, crest]: whether a line of that crest may end there."""
-        return anchorage_m(self.evaluator.prices, self._junctions[0])[:, None] >= self.crests_m
+        return anchorage_m(self.evaluator.problem, self._junctions[0])[:, None] >= self.crests_m
 
     @cached_property
     def meeting(self) -> sparse.csr_array:

@@ -50,9 +50,9 @@ def tidied(incumbent: Incumbent, most_usd: float) -> Solution:
     stretches, decisions, best = incumbent.stretches, incumbent.decisions, incumbent.best
     evaluator, built = stretches.evaluator, np.unique(best.steps.line)
     project = np.full(len(stretches), -1)
-    project[built] = projects_of(evaluator.lines[built], evaluator.prices.ground.frame.pixel_m)
+    project[built] = projects_of(evaluator.lines[built], evaluator.problem.ground.frame.pixel_m)
     best = _without_idle_stretches(incumbent, best)
-    trials = min(MOST_TRIALS, MOST_FLOODED_PLACES // (evaluator.graph.places * len(decisions)))
+    trials = min(MOST_TRIALS, MOST_FLOODED_PLACES // (evaluator.still.graph.places * len(decisions)))
     for decision in reversed(range(len(decisions))):
         for ours in project == np.unique(project[built])[:, None]:
             for variant in _variants(incumbent, stretches.schedule(best.steps, decisions), ours, decision):

@@ -47,7 +47,7 @@ def _in_blocks(table: pd.DataFrame, shapes: Shapes, lines: Shapes) -> tuple[pd.D
 
 
 def drawn_buildings(results: Results, levels_m: Floats) -> dict[str, Any]:
-    given = results.prices.appraisal.buildings
+    given = results.problem.appraisal.buildings
     shapes, footprints = (np.asarray(given[name]) for name in ("geometry", "footprint"))
     shapes = np.where((shapely.area(shapes) > 0) | shapely.is_empty(footprints), shapes, footprints)
     shapes = np.where(

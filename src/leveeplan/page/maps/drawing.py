@@ -35,14 +35,14 @@ def _around(bounds: Bounds, factor: float, least: float = 0.0) -> Bounds:
 
 def opening_view(results: Results) -> Bounds:
     """The buildings and the lines. A region may reach far out to sea."""
-    shapes = np.r_[np.asarray(results.prices.appraisal.buildings["geometry"]), results.lines.geometry]
+    shapes = np.r_[np.asarray(results.problem.appraisal.buildings["geometry"]), results.lines.geometry]
     left, top, right, bottom = shapely.total_bounds(shapes).tolist()
-    margin = max(0.05 * max(right - left, bottom - top), 100 / results.prices.ground.frame.pixel_m)
+    margin = max(0.05 * max(right - left, bottom - top), 100 / results.problem.ground.frame.pixel_m)
     return left - margin, top - margin, right + margin, bottom + margin
 
 
 def whole_patch(results: Results) -> Patch:
-    return patch_over(_around(opening_view(results), 1.5), results.prices.ground, MOST_PIXELS)
+    return patch_over(_around(opening_view(results), 1.5), results.problem.ground, MOST_PIXELS)
 
 
 def _lines(results: Results) -> list[dict[str, Any]]:
@@ -72,7 +72,7 @@ def _lines(results: Results) -> list[dict[str, Any]]:
 
 def _close_ups(results: Results, whole: Patch) -> dict[int, dict[str, Any]]:
     """Each project's view, with finer terrain where the whole map's is thinned."""
-    ground, found = results.prices.ground, {}
+    ground, found = results.problem.ground, {}
     projects = results.lines_of().groupby("project")
     most_pixels = min(MOST_IN_A_CLOSE_UP, MOST_IN_ALL_CLOSE_UPS // max(1, len(projects)))
     for project, lines in projects:
@@ -97,7 +97,7 @@ def drawing(
     files: Mapping[str, PathLike],
 ) -> dict[str, str]:
     """`shapes` is JSON. `onsets` has a byte for each pixel of each raster: its first wet stop."""
-    ground, patch, levels_m = results.prices.ground, whole_patch(results), stops_m(results)
+    ground, patch, levels_m = results.problem.ground, whole_patch(results), stops_m(results)
     wet = np.array([first_wet(read_onsets_m(files[name], patch), levels_m) for name in ONSETS], np.uint8)
     wet[1:] -= wet[0]  # less today's they are nearly all zero, and pack small
     shapes = {

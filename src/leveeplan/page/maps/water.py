@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from leveeplan.arrays import Floats, Integers
-from leveeplan.levees.appraisal.base import DRY_WITHIN_M
+from leveeplan.levees.flooding import dry_up_to_m
 from leveeplan.page.results import Results
 from leveeplan.page.wording import count, level
 from leveeplan.words import money
@@ -26,7 +26,7 @@ class Mark(NamedTuple):
 
 def marks(results: Results) -> list[Mark]:
     """In the first year and the last: the tide, then the storms nearest to the usual two."""
-    found, seas = [], results.prices.appraisal.seas
+    found, seas = [], results.problem.appraisal.seas
     for year, storms in results.of("return_periods", "nothing").groupby("year"):
         found.append(Mark(year, "High tide", float(seas.probability @ seas.tide_at_m([year + 0.5])[:, 0])))
         nearest = {np.abs(np.log(storms["return_years"] / years)).idxmin() for years in MARKED_YEARS}
@@ -39,7 +39,7 @@ def marks(results: Results) -> list[Mark]:
 
 def stops_m(results: Results) -> Floats:
     """Round levels up to the highest water that is appraised, and each mark's own."""
-    appraisal, marked_m = results.prices.appraisal, np.array([mark.level_m for mark in marks(results)])
+    appraisal, marked_m = results.problem.appraisal, np.array([mark.level_m for mark in marks(results)])
     low_m, high_m = marked_m.min(), appraisal.highest_m
     step_m = next((step for step in STEPS_M if high_m - low_m <= MOST_STOPS * step), (high_m - low_m) / 100)
     round_m = (step_m * np.arange(np.ceil(low_m / step_m), np.floor(high_m / step_m) + 1)).round(6)
@@ -48,7 +48,7 @@ def stops_m(results: Results) -> Floats:
 
 def first_wet(onset_m: ArrayLike, levels_m: Floats) -> Integers:
     """The first stop that is above each onset. It is past the last where none is, or the onset is blank."""
-    return np.searchsorted(levels_m, np.asarray(onset_m, dtype=float) + DRY_WITHIN_M, side="right")
+    return np.searchsorted(levels_m, dry_up_to_m(onset_m), side="right")
 
 
 def readings(buildings: pd.DataFrame, levels_m: Floats) -> dict[str, Any]:

@@ -42,20 +42,23 @@ class PassGraph:
         return start, self.ends.ravel()[order ^ 1], order // 2
 
     def sills_with_m(self, holds_m: Floats) -> Floats:
-        """[edge], where each segment holds water up to a level."""
+        """Each edge's sill, where each segment holds water up to a level."""
         sill_m = self.sill_m.copy()
         np.maximum.at(sill_m, self.crossed, holds_m[self.crossed_by].astype(np.float32))
         return sill_m
 
     def flood(self, sill_m: Floats) -> tuple[Floats, Integers]:
-        """[place]: its onset, and the edge that sets it, or -1."""
+        """Each place's onset, and the edge that sets it, or -1."""
         return _flood(*self._adjacency, sill_m)
 
 
 def pass_graph(
     ground: Ground, anchors: Integers, segments: Floats, lowest_m: float, highest_m: float
 ) -> PassGraph:
-    """Levels under `lowest_m` count as it, and water is not followed from `highest_m` up."""
+    """Reduce the terrain to the passes between the sea, the anchors and the segments' sides.
+
+    Levels under `lowest_m` count as it, and water is not followed from `highest_m` up.
+    """
     segment, crossings = crossed_links(segments, ground.frame.shape)
     links, crossed = np.unique(crossings, return_inverse=True)
     sides = np.column_stack(ends_of(links, ground.frame.shape[1]))

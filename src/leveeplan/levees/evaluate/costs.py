@@ -1,0 +1,48 @@
+"""What one plan costs."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from leveeplan.arrays import Floats, Integers
+from leveeplan.levees.appraisal.base import Appraisal
+
+
+@dataclass(frozen=True, eq=False)
+class Costs:
+    """Sums of money are expected and discounted, unless they say `paid`."""
+
+    appraisal: Appraisal
+    paid_usd: Floats  # [curve, period]
+    lost_usd: Floats  # [building, curve]
+    onset_m: Floats  # [building, state of the levees]; infinite where no water of the study reaches it
+    state: Integers  # [curve, period]
+
+    @property
+    def build_now_usd(self) -> float:
+        return float(self.paid_usd[:, 0].max())
+
+    @property
+    def build_usd(self) -> float:
+        return float(self.appraisal.seas.probability @ self.paid_usd @ self.appraisal.build_factor)
+
+    @property
+    def upkeep_usd(self) -> float:
+        return float(self.appraisal.seas.probability @ self.paid_usd @ self.appraisal.upkeep_factor)
+
+    @cached_property
+    def building_damage_usd(self) -> Floats:
+        return self.lost_usd @ self.appraisal.seas.probability
+
+    @property
+    def damage_usd(self) -> float:
+        return float(self.building_damage_usd.sum())
+
+    @cached_property
+    def total_usd(self) -> float:
+        return self.build_usd + self.upkeep_usd + self.damage_usd
+
+    @property
+    def curve_total_usd(self) -> Floats:
+        return self.paid_usd @ (
+            self.appraisal.build_factor + self.appraisal.upkeep_factor
+        ) + self.lost_usd.sum(axis=0)
