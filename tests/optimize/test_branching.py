@@ -2,6 +2,7 @@
 
 import itertools
 
+import highspy
 import numpy as np
 import pytest
 from scipy import sparse
@@ -82,3 +83,25 @@ def test_the_branching_rule_takes_the_inside_of_the_region_with_most_at_stake():
     assert central_wet_column(np.full(4, 0.5), stake_usd, arc_from, arc_to) == 2
     assert central_wet_column(np.array([0.5, 0.1, 0.1, 0.1]), stake_usd, arc_from, arc_to) == 0
     assert central_wet_column(np.array([0.0, 1, 1, 1]), stake_usd, arc_from, arc_to) == -1
+
+
+def test_highs_solves_after_it_has_run_with_other_threads():
+    highspy.Highs.resetGlobalScheduler(True)
+    try:
+        notebook = highspy.Highs()
+        notebook.setOptionValue("output_flag", False)
+        notebook.setOptionValue("threads", 3)
+        notebook.addVar(0, 1)
+        assert notebook.run() == highspy.HighsStatus.kOk
+        knapsack = Knapsack(0)
+        assert knapsack.search("highs").backend.solve_linear(np.inf, np.inf, np.inf).values is not None
+        solved = knapsack.search("highs").backend.solve_integer(0, None, np.inf)
+        assert solved.finished and solved.bound_usd == pytest.approx(knapsack.brute_force_usd())
+    finally:
+        highspy.Highs.resetGlobalScheduler(True)
+
+
+def test_a_solver_that_refuses_is_an_error(monkeypatch):
+    monkeypatch.setattr(highspy.Highs, "run", lambda _: highspy.HighsStatus.kError)
+    with pytest.raises(RuntimeError, match="HiGHS did not solve"):
+        Knapsack(0).search("highs").backend.solve_linear(np.inf, np.inf, np.inf)

@@ -1,5 +1,6 @@
 """Gurobi, an optional solver, given the same programs as HiGHS."""
 
+import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
@@ -11,6 +12,8 @@ from leveeplan.arrays import Integers
 from leveeplan.errors import InputError
 from leveeplan.optimize.backend import Answer, IntegerBackend, Solved
 from leveeplan.optimize.program import Program
+
+log = logging.getLogger(__name__)
 
 USE_HIGHS = "HiGHS needs no licence: use --solver highs, or solver.name: highs in a study."
 _TOO_LARGE = 10010
@@ -83,6 +86,12 @@ class Gurobi(IntegerBackend):
             self.model.setParam(name, value)
         with _licensed():
             self.model.optimize()
+        codes, status = self.codes, self.model.Status
+        limits = (codes.ITERATION_LIMIT, codes.NODE_LIMIT, codes.TIME_LIMIT)
+        if status in (codes.NUMERIC, codes.SUBOPTIMAL):
+            log.warning("Gurobi ran into numerical trouble, so a better plan may have been missed.")
+        elif status not in (codes.OPTIMAL, codes.INFEASIBLE, codes.INF_OR_UNBD, *limits):
+            raise RuntimeError(f"Gurobi did not solve the program: its status is {status}")
 
     def solve_linear(self, cutoff: float, seconds: float, most_iterations: float) -> Answer:
         # No cutoff, as the duals that prove the bound are only given at an optimum.
