@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import shapely
-from publishers import HTML, Reply, arcgis_layer, offsets, paged, products, scenarios
+from publishers import HTML, Reply, arcgis_layer, bucket, offsets, paged, products, scenarios
 from rasterio.io import MemoryFile
 from rasterio.transform import from_origin
 
@@ -23,6 +23,7 @@ from leveeplan.files import read_json
 from leveeplan.io.notes import Notes
 from leveeplan.site.area import read_region
 from leveeplan.site.assets import prepare_assets
+from leveeplan.site.height_checks import check_datum_exists
 from leveeplan.sources import surveys, usgs, web
 from leveeplan.sources.fetch import fetch
 from leveeplan.sources.projections.interagency import read_served
@@ -252,3 +253,44 @@ def test_east_bostons_tiles_are_in_the_surveys_real_list(real_data):
     bounds = load_study(bundled("studies/east_boston.yaml")).downloads["lidar"].bounds
     names = [Path(tile).name for tile in usgs.tiles_under(listed, bounds)]
     assert names == [f"USGS_1m_{square}_{boston.SANDY}.tif" for square in usgs.square_names(bounds)]
+
+
+def test_night_shifts_and_hotel_guests_are_no_residents(publishers, real_data):
+    reply = read_json(real_data / "upstream/DERIVED_nsi_2022_seattle_waterfront.geojson")
+    assert structures(reply, publishers)["people"].sum() == 69 + 47 + 1 + 1  # RES1, 3, 5 and 6, of 1,246
+
+
+@pytest.mark.parametrize("listed", [True, False])
+def test_the_buckets_listing_comes_before_a_list_of_links(publishers, listed):
+    key = "StagedProducts/Elevation/1m/Projects/a/TIFF/USGS_1m_x58y451_a.tif"
+    publishers.serve("list-type=2", bucket([key]) if listed else Reply(HTML, 403))
+    publishers.serve("download_links", f"https://example.org/{key.replace('_1m_', '_1M_')}".encode())
+    (tile,) = usgs.project_tiles(source_table()["usgs_3dep"]["routes"][0], "a", MANHATTAN)
+    assert Path(tile).name == ("USGS_1m_x58y451_a.tif" if listed else "USGS_1M_x58y451_a.tif")
+
+
+@pytest.mark.parametrize(
+    ("sea", "bounds", "datums"),
+    [
+        ({"station": 1612340}, None, ("MSL", "MSL")),
+        ({"station": 9755371}, None, ("PRVD02", "PRVD02")),
+        ({"station": 9755371, "datum": "MSL"}, None, ("MSL", "MSL")),
+        ({"station": 9751639, "curves": "us_2022"}, None, ("VIVD09", "VIVD09")),
+        ({"tide_m": 0.6, "datum": "MLLW"}, [-157.9, 21.2, -157.8, 21.3], ("MSL", "MLLW")),
+        ({"station": 8443970}, None, ("NAVD88", "NAVD88")),
+    ],
+)
+def test_the_islands_terrain_is_not_on_navd88(tmp_path, sea, bounds, datums):
+    site = {"region": {"path": "a"}, "land": {"sea_below_m": 0}, "assets": {"download": "nsi"}}
+    study = {"name": "a", "site": site | {"elevation": {"download": "usgs_3dep"}}, "sea_level": sea}
+    (tmp_path / "a.yaml").write_text(json.dumps(study | {"downloads": {"usgs_3dep": {"bounds": bounds}}}))
+    read = load_study(tmp_path / "a.yaml")
+    assert (read.site.elevation.datum, read.sea_level.datum) == datums
+
+
+@pytest.mark.parametrize(("place", "said"), [((-157.86, 21.3), "Hawaii"), ((-66.1, 18.46), "PRVD02")])
+def test_navd88_on_the_islands_is_warned_of(place, said):
+    check_datum_exists("MSL", *place, "EPSG:4326", notes := Notes())
+    check_datum_exists("NAVD88", -71.05, 42.35, "EPSG:4326", notes)
+    check_datum_exists("NAVD88", *place, "EPSG:4326", notes)
+    assert [said in warning for warning in notes.warnings] == [True]

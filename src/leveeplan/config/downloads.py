@@ -3,6 +3,7 @@
 import hashlib
 import json
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, Protocol
@@ -12,6 +13,7 @@ from pydantic import Field, model_validator
 
 from leveeplan.bundled import bundled
 from leveeplan.config.base import Settings
+from leveeplan.config.islands import islands_at, islands_of_station
 from leveeplan.config.sealevel import SeaLevel
 from leveeplan.config.site import File, Site
 from leveeplan.errors import InputError, closest
@@ -163,7 +165,29 @@ def with_source_settings(content: Any) -> Any:
             optional = {} if block.get("table") else source.get("optional", {}).get(role, {})
             if role in implied:
                 site = implied | site | {role: implied[role] | optional | block}
-    return content | {"site": site, "downloads": listed}
+    return _on_island_datums(content | {"site": site, "downloads": listed}, content["site"].get("elevation"))
+
+
+def _on_island_datums(content: dict[str, Any], stated: Any) -> dict[str, Any]:
+    """Put downloaded terrain on its islands' own datum, and a station's tide too, unless they state one."""
+    sea = content.get("sea_level", {})
+    if not (isinstance(stated, dict) and isinstance(sea, dict)) or "datum" in stated:
+        return content
+    if not isinstance(stated.get("download"), str) or "datum" not in content["site"]["elevation"]:
+        return content
+    islands = islands_of_station(sea.get("station"))
+    with suppress(KeyError, TypeError):  # there are no bounds, or bad ones that are refused later
+        islands = islands_at(*content["downloads"][stated["download"]]["bounds"][:2])
+    if islands is None:
+        return content
+    if sea.get("station") and sea.get("tide_m") is None:
+        sea = {"datum": islands.datum} | sea
+    sea_datum = str(sea.get("datum", "NAVD88"))
+    if "NAVD" in sea_datum.upper():  # the user's own levels, under the same wrong name: the terrain warns
+        return content
+    datum = sea_datum if sea_datum.upper() in ("MSL", "LMSL") else islands.datum
+    elevation = content["site"]["elevation"] | {"datum": datum}
+    return content | {"sea_level": sea, "site": content["site"] | {"elevation": elevation}}
 
 
 def lacking_columns(source: str, path: Path) -> dict[str, str]:

@@ -1,10 +1,12 @@
-"""Signs that a terrain's numbers are not all heights, or are too coarse."""
+"""Signs that a terrain's numbers are not all heights, are too coarse, or are on another datum."""
 
 from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
+from pyproj import CRS, Transformer
 
+from leveeplan.config.islands import islands_at
 from leveeplan.io.notes import Notes
 from leveeplan.io.tiles import Tile
 
@@ -36,4 +38,15 @@ def check_land_heights(heights_m: NDArray[np.float32], tiles: Sequence[Tile], no
         notes.warn(
             f"{share:.0%} of the land is exactly {number:g} in the terrain's file. Likely cause: the margin "
             f"left by a clip (set site.elevation.no_data: {number:g}), or water counted as land."
+        )
+
+
+def check_datum_exists(datum: str, x: float, y: float, crs: CRS, notes: Notes) -> None:
+    """Warn of NAVD88 on islands that it does not reach. The point is one in the region."""
+    islands = islands_at(*Transformer.from_crs(crs, "EPSG:4326", always_xy=True).transform(x, y))
+    if islands and "NAVD" in datum.upper():
+        notes.warn(
+            f"The terrain is said to be on {datum}, which does not exist in {islands.name}. USGS's heights "
+            f"there are on local mean sea level ({islands.datum}). Set site.elevation.datum and "
+            "sea_level.datum to that, and make sure that the tide is measured from it."
         )

@@ -21,7 +21,7 @@ from leveeplan.io.rasters import TILES_AGREE_WITHIN_M, Mosaic, open_tiles
 from leveeplan.io.shapes import Bounds, path_of, write_layers
 from leveeplan.site.area import place, read_land, read_region
 from leveeplan.site.extent import across_m, grid_bounds
-from leveeplan.site.height_checks import check_land_heights
+from leveeplan.site.height_checks import check_datum_exists, check_land_heights
 from leveeplan.site.surface import (
     BLOCK_PIXELS,
     Mask,
@@ -172,6 +172,7 @@ def prepare_terrain(
         _write_raster(surface, inside, crs, raster_file)
 
     check_land_heights(np.concatenate(surface.as_read_m), mosaic.tiles, notes)
+    check_datum_exists(elevation.datum, x, y, crs, notes)
     apart_m, tile = mosaic.disagreement
     if apart_m > TILES_AGREE_WITHIN_M:
         notes.warn(f"{tile} is {apart_m:.2f} m off a tile it overlaps. Are all on one datum and in one unit?")

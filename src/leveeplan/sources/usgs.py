@@ -71,14 +71,17 @@ def _bucket(listing: str) -> Iterator[str]:
 
 
 def project_tiles(route: Mapping[str, str], project: str, bounds: Bounds) -> list[str]:
-    """A survey's tiles, from its list of links or, as old surveys have none, from the bucket's listing."""
+    """A survey's tiles, from the bucket's listing, or failing that from the survey's list of links.
+
+    Some of those lists name tiles that do not exist, with `1M` for `1m`.
+    """
     try:
-        links = get_text(route["address"].format(project=project)).split()
+        links = list(_bucket(route["listing"].format(project=project)))
     except Unavailable as failure:
-        log.info("%s has no list of links (%s)", project, failure)
+        log.info("The bucket does not list %s (%s)", project, failure)
         links = []
     if not any(map(_TILE.search, links)):
-        links = list(_bucket(route["listing"].format(project=project)))
+        links = get_text(route["address"].format(project=project)).split()
     tiles = tiles_under(links, bounds)
     if not tiles:
         raise Unavailable(f"the survey {project} has no tile in this area. Name another as `project`")
