@@ -2,7 +2,7 @@
 
 import importlib
 
-__version__ = "0.1.0"
+__version__ = "0.3.0"
 
 # A name is imported when first used, so that `import leveeplan` is instant. Type checkers read __init__.pyi.
 _MODULE_OF = {

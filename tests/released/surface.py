@@ -77,10 +77,46 @@ def contents(file):
             for layer, _ in pyogrio.list_layers(file)
             for column in pyogrio.read_dataframe(file, layer=layer).columns
         ]
+    if file.suffix == ".geojson":
+        return list(pyogrio.read_dataframe(file).columns)
     if file.suffix == ".json":
         record = json.loads(file.read_text(encoding="utf-8"))
         return [*record, *(f"value_usd.{place}" for place in record.get("value_usd", []))]
     return []
+
+
+def lost(files, folder):
+    """The files that `folder` lacks, and for the others the columns that they lack."""
+    missing = {name: "the file" for name in files if not (folder / name).is_file()}
+    columns = {name: set(files[name]) - set(contents(folder / name)) for name in files.keys() - missing}
+    return missing | {name: gone for name, gone in columns.items() if gone}
+
+
+def write_surface(surface, file):
+    """One line for each fact."""
+    sections = [
+        f'"{section}": {{\n'
+        + ",\n".join(f"  {json.dumps(k)}: {json.dumps(v)}" for k, v in rows.items())
+        + "\n}"
+        for section, rows in surface.items()
+    ]
+    file.write_text("{\n" + ",\n".join(sections) + "\n}\n", encoding="utf-8")
+
+
+def pack(folder, archive_file):
+    with tarfile.open(archive_file, "w:xz") as archive:
+        for file in sorted(filter(Path.is_file, folder.rglob("*"))):
+            name = file.relative_to(folder)
+            if file.suffix not in PICTURES and {".snakemake", "logs"}.isdisjoint(name.parts):
+                archive.add(file, name.as_posix())
+
+
+def unpacked(archive_name, folder):
+    with tarfile.open(Path(__file__).with_name(archive_name)) as archive:
+        for member in archive:
+            (folder / member.name).parent.mkdir(parents=True, exist_ok=True)
+            (folder / member.name).write_bytes(archive.extractfile(member).read())
+    return folder
 
 
 def record(folder, destination):
@@ -91,18 +127,8 @@ def record(folder, destination):
         for file in sorted([*public, *(folder / "solved").iterdir()])
     }
     surface = {"commands": commands(), "settings": settings(), "files": files}
-    sections = [
-        f'"{section}": {{\n'
-        + ",\n".join(f"  {json.dumps(k)}: {json.dumps(v)}" for k, v in rows.items())
-        + "\n}"
-        for section, rows in surface.items()
-    ]
-    (destination / "surface.json").write_text("{\n" + ",\n".join(sections) + "\n}\n", encoding="utf-8")
-    with tarfile.open(destination / "coast.tar.xz", "w:xz") as archive:
-        for file in sorted(filter(Path.is_file, folder.rglob("*"))):
-            name = file.relative_to(folder)
-            if file.suffix not in PICTURES and {".snakemake", "logs"}.isdisjoint(name.parts):
-                archive.add(file, name.as_posix())
+    write_surface(surface, destination / "surface.json")
+    pack(folder, destination / "coast.tar.xz")
 
 
 if __name__ == "__main__":

@@ -2,7 +2,6 @@
 
 import io
 import json
-import tarfile
 from pathlib import Path
 
 import numpy as np
@@ -23,23 +22,15 @@ MODEL = (f"{OUT}/network", "--paths", f"{OUT}/paths.csv")
 GAP = 0.01  # another version of the solver may find another plan within it
 
 
-def unpacked(folder):
-    with tarfile.open(HERE / "coast.tar.xz") as archive:
-        for member in archive:
-            (folder / member.name).parent.mkdir(parents=True, exist_ok=True)
-            (folder / member.name).write_bytes(archive.extractfile(member).read())
-    return folder
-
-
 @pytest.fixture(scope="module")
 def stored(tmp_path_factory):
-    return unpacked(tmp_path_factory.mktemp("stored"))
+    return surface.unpacked("coast.tar.xz", tmp_path_factory.mktemp("stored"))
 
 
 @pytest.fixture(scope="module")
 def rerun(tmp_path_factory):
     """The stored folder after this version has run every released target in it."""
-    folder = unpacked(tmp_path_factory.mktemp("rerun"))
+    folder = surface.unpacked("coast.tar.xz", tmp_path_factory.mktemp("rerun"))
     (folder / OUT / "notes.txt").write_text("mine")
     leveeplan(folder, "run", "study.yaml", *surface.TARGETS, "--cores", "1")
     return folder
@@ -51,11 +42,12 @@ def command(*arguments):
     assert not stopped.value.code
 
 
+@pytest.mark.parametrize("release", ["surface.json", "levee_surface.json"])
 @pytest.mark.parametrize("kind", ["commands", "settings"])
-def test_options_and_settings_keep_their_names_choices_and_defaults(kind):
-    now = getattr(surface, kind)()
-    assert RELEASED[kind].keys() - now.keys() == set()
-    for name, then in RELEASED[kind].items():
+def test_options_and_settings_keep_their_names_choices_and_defaults(kind, release):
+    now, released = getattr(surface, kind)(), json.loads((HERE / release).read_text(encoding="utf-8"))[kind]
+    assert released.keys() - now.keys() == set()
+    for name, then in released.items():
         assert set(then["choices"]) <= set(now[name]["choices"]), name
         assert then["needed"] or not now[name]["needed"], name
         assert then["needed"] or now[name]["default"] == then["default"], name
@@ -98,9 +90,7 @@ def test_solve_and_cost_take_the_stored_network(stored, tmp_path, monkeypatch, c
 
 
 def test_a_run_among_stored_results_makes_every_file_layer_and_column(rerun):
-    assert [name for name in RELEASED["files"] if not (rerun / name).is_file()] == []
-    lost = {name: set(had) - set(surface.contents(rerun / name)) for name, had in RELEASED["files"].items()}
-    assert {name: columns for name, columns in lost.items() if columns} == {}
+    assert surface.lost(RELEASED["files"], rerun) == {}
     assert (rerun / OUT / "notes.txt").read_text() == "mine"
     assert not (rerun / OUT / "outdated").exists()
 
