@@ -5,10 +5,17 @@ export PATH := $(CURDIR)/$(BIN):$(PATH)
 # The pins have wheels for Python 3.11 to 3.13. A newer one takes the newest libraries.
 PINS = $(shell $(PYTHON) -c "import sys; print('--constraint envs/pins.txt' * (sys.version_info < (3, 14)))")
 
-.PHONY: demo test lint docs pins
+# The core: the levees, the solvers, the sea, the settings and what is released.
+QUICK = tests/levees tests/optimize tests/hexagons/test_evaluate.py tests/hexagons/test_engine.py \
+	tests/sealevel tests/config tests/io tests/released
+
+.PHONY: demo quick test lint docs pins
 
 demo: .venv/installed
 	$(BIN)/leveeplan run
+
+quick: .venv/installed
+	LEVEEPLAN_TEST_DATA= $(BIN)/pytest -n 2 --dist loadfile -m "not slow" $(QUICK)
 
 test: .venv/installed
 	$(BIN)/pytest -n 2 --dist loadfile

@@ -88,6 +88,7 @@ def coasts(rng, count, cheap_to_lose):
 
 
 @pytest.mark.parametrize("seed", range(9))
+@pytest.mark.slow
 def test_a_search_by_basin_proves_what_a_search_of_the_whole_does(seed, monkeypatch):
     rng = np.random.default_rng(seed)
     site, paths = coasts(rng, 3, seed % 3 == 0), problems.sea(*problems.random_levels(rng, (1, 2)))

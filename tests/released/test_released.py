@@ -89,6 +89,7 @@ def test_solve_and_cost_take_the_stored_network(stored, tmp_path, monkeypatch, c
     assert own["within_budget"] and own["raises_legal"]
 
 
+@pytest.mark.slow
 def test_a_run_among_stored_results_makes_every_file_layer_and_column(rerun):
     assert surface.lost(RELEASED["files"], rerun) == {}
     assert (rerun / OUT / "notes.txt").read_text() == "mine"
@@ -96,12 +97,14 @@ def test_a_run_among_stored_results_makes_every_file_layer_and_column(rerun):
 
 
 @pytest.mark.parametrize("name", ["network/cells.csv", "network/edges.csv", "paths.csv"])
+@pytest.mark.slow
 def test_the_stored_study_gives_the_same_network_and_sea(stored, rerun, name):
     then, now = (pd.read_csv(folder / OUT / name) for folder in (stored, rerun))
     pd.testing.assert_frame_equal(now[then.columns], then)
 
 
 @pytest.mark.parametrize("name", ["expected.csv", "scenarios.csv", "policies.csv", "plan/budgets.csv"])
+@pytest.mark.slow
 def test_the_stored_study_gives_the_same_costs(stored, rerun, name):
     then, now = (pd.read_csv(folder / OUT / name)["total_usd"] for folder in (stored, rerun))
     np.testing.assert_allclose(now, then, rtol=GAP)
