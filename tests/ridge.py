@@ -30,6 +30,8 @@ TIDE_M, FLOOD_M = 1.0, 3.0  # every year of the one period has that flood
 HOUSES, HOUSE_USD, SHARE_PER_M = 4, 1e6, 0.203
 USD_PER_M2 = 5_000
 NOTHING_USD = HOUSES * 10 * HOUSE_USD * SHARE_PER_M * (FLOOD_M - TOWN_M)
+ACROSS = [(-15, 0), (15, 0)]  # a line that closes the gap
+WALL_USD = GAP_M * (FLOOD_M - SILL_M) * USD_PER_M2
 # No discounting, and a least height of 1 m.
 PAPER = {"appraisal": "paper", "discount_rate": 0, "cost_usd_per_km_m": 1000 * USD_PER_M2, "min_height_m": 1}
 
@@ -51,6 +53,16 @@ def lines(*points, degrees=0, **columns):
 def houses(corners=((-40, 40), (-15, 45), (10, 40), (35, 50)), usd=HOUSE_USD, degrees=0):
     shapes = on_map([shapely.box(u, v, u + 12, v + 12) for u, v in corners], degrees)
     return gpd.GeoDataFrame({"total": usd, "building": usd}, geometry=shapes, index=shapes.index)
+
+
+def write_rises(folder, probability_by_rise_m):
+    """Curves that rise by that much by 2030, and then stay level."""
+    rows = [
+        f"{curve},{probability},{year},{rise_m * (year > 2020)}\n"
+        for curve, (rise_m, probability) in enumerate(probability_by_rise_m.items())
+        for year in (2020, 2030, 2100)
+    ]
+    Path(folder, "curves.csv").write_text("".join(["curve,probability,year,rise_m\n", *rows]))
 
 
 def write_ridge(folder, heights_m=ridge_m, degrees=0, pixel_m=1, site=(), levees=PAPER, **settings):

@@ -10,6 +10,7 @@ import rasterio
 import shapely
 from rasterio.warp import calculate_default_transform, reproject
 from ridge import (
+    ACROSS,
     FLOOD_M,
     GAP_M,
     HOUSE_USD,
@@ -19,6 +20,7 @@ from ridge import (
     SILL_M,
     TOWN_M,
     USD_PER_M2,
+    WALL_USD,
     houses,
     lines,
     on_map,
@@ -35,8 +37,6 @@ from leveeplan.levees.results.pathways import pathways, places_to_survey
 from leveeplan.levees.results.projects import projects
 from leveeplan.levees.results.summary import lines_layer
 
-ACROSS = [(-15, 0), (15, 0)]
-WALL_USD = GAP_M * (FLOOD_M - SILL_M) * USD_PER_M2
 ANGLES = (0, 17, 30, 45, 90, 200)
 
 

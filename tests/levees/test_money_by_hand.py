@@ -1,0 +1,83 @@
+"""What a wall across the ridge's gap costs and saves, against sums done by hand.
+
+The gap is 20 m wide with a sill at 2 m. A flood of 3 m, plus the rise, comes every year.
+"""
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import pytest
+import shapely
+from ridge import ACROSS, NOTHING_USD, PAPER, WALL_USD, houses, lines, on_map, ridge, write_rises
+
+from leveeplan.levees.results.summary import summary
+
+PRACTICE = PAPER | {"appraisal": "practice"}
+
+
+@pytest.fixture(scope="module")
+def level_sea(tmp_path_factory):
+    """Three periods, each with a budget of one and a half walls."""
+    levees = PAPER | {"budget_usd": 1.5 * WALL_USD}
+    return ridge(tmp_path_factory.mktemp("level"), pixel_m=2, levees=levees, sea_level={"end_year": 2050})
+
+
+def summary_of(opened, **plans):
+    return summary(opened.outcome(**plans), {}, 0.01).set_index("policy")
+
+
+def test_a_triggered_wall_stays_when_the_gauge_falls_back(level_sea):
+    outcome = level_sea.outcome(wall=lines(ACROSS, crest_m=[3.0], trigger_rise_m=[0.2]))
+    costs = outcome.evaluator.costs(outcome.steps("wall"), np.array([[0, 0.3, 0.1]]))
+    assert costs.paid_usd[0] == pytest.approx([0, WALL_USD, 0])
+    assert costs.damage_usd == pytest.approx(NOTHING_USD)
+
+
+def test_the_budget_must_cover_a_sea_that_sets_off_every_trigger_at_once(level_sea):
+    def two_metres(first_trigger_m):
+        timing = {"build_year": [2020, 2030], "trigger_rise_m": [first_trigger_m, 0.4]}
+        return lines(ACROSS, ACROSS, crest_m=[3.0, 4.0], **timing)
+
+    table = summary_of(level_sea, waiting=two_metres(0.2), begun=two_metres(0))
+    assert table["most_paid_usd"].tolist() == pytest.approx([0, 2 * WALL_USD, WALL_USD])
+    assert table["within_budget"].tolist() == [True, False, True]
+
+
+def test_land_is_bought_without_the_building_on_it(tmp_path):
+    # The land is $800 for 800 m², and the wall takes a strip of 20 m by 10 m.
+    yard = gpd.GeoDataFrame(
+        {"total": [50_800.0], "building": 50_000.0}, geometry=on_map([shapely.box(-10, -20, 10, 20)])
+    )
+    pd.concat([houses(), yard]).to_file(tmp_path / "houses.gpkg")
+    costs = ridge(tmp_path, pixel_m=2).outcome(wall=lines(ACROSS, crest_m=[3.0])).costs["wall"]
+    assert costs.build_usd == pytest.approx(WALL_USD + 200)
+
+
+def test_a_later_wall_is_paid_for_and_kept_up_only_from_its_own_year(tmp_path):
+    opened = ridge(
+        tmp_path, pixel_m=2, levees=PRACTICE | {"discount_rate": 0.05}, sea_level={"end_year": 2040}
+    )
+    costs = opened.outcome(wall=lines(ACROSS, crest_m=[3.0], build_year=[2030])).costs["wall"]
+    assert costs.build_usd == pytest.approx(WALL_USD / 1.05**10)
+    assert costs.upkeep_usd == pytest.approx(sum(0.01 * WALL_USD / 1.05**year for year in range(11, 21)))
+
+
+def test_unseen_seas_are_read_with_a_gauges_error(level_sea):
+    # The sea never rises. A trigger of 5 cm is one deviation of the error, which 15.9% of readings pass.
+    row = summary_of(level_sea, wall=lines(ACROSS, crest_m=[3.0], trigger_rise_m=[0.05])).loc["wall"]
+    built_by_2030, built_by_2040 = 0.159, 1 - (1 - 0.159) ** 2
+    saving = (built_by_2030 + built_by_2040 * (1 - WALL_USD / NOTHING_USD)) / 3
+    assert (row["total_usd"], row["saving"]) == pytest.approx((3 * NOTHING_USD, 0))
+    assert row["unseen_saving"] == pytest.approx(saving, abs=0.05)  # of 200 draws
+    assert row["unseen_total_usd"] == pytest.approx(3 * NOTHING_USD * (1 - row["unseen_saving"]))
+
+
+def test_unseen_seas_lie_between_the_curves(tmp_path):
+    # A wall of 3.9 m fails on the high curve. A quarter of the blends are that curve with itself, and half
+    # are spread evenly between the two, of which a tenth pass 0.9 m. The town lies 1.5 m under the flood.
+    write_rises(tmp_path, {0.0: 0.5, 1.0: 0.5})
+    row = summary_of(ridge(tmp_path, pixel_m=2), wall=lines(ACROSS, crest_m=[3.9])).loc["wall"]
+    usd_per_m = NOTHING_USD / 1.5
+    assert row["damage_usd"] == pytest.approx(0.5 * 2.5 * usd_per_m)
+    blended_usd = 1.9 * WALL_USD + (0.25 * 2.5 + 0.05 * 2.45) * usd_per_m
+    assert row["unseen_total_usd"] == pytest.approx(blended_usd, rel=0.2)  # of 200 draws

@@ -1,0 +1,61 @@
+"""A wall across the ridge's gap under other costs, rates and terrain, against sums done by hand."""
+
+from collections import defaultdict
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+from ridge import ACROSS, GAP_M, NOTHING_USD, PAPER, TOWN_M, lines, ridge
+
+from leveeplan.levees.evaluate.own_plans import own_plan
+from leveeplan.levees.sensitivity.cases import terrain_cases
+from leveeplan.levees.sensitivity.robustness import robustness
+
+DEAR_WALL_USD = NOTHING_USD / 2
+
+
+@pytest.fixture(scope="module")
+def opened(tmp_path_factory):
+    levees = PAPER | {"cost_usd_per_km_m": 1000 * DEAR_WALL_USD / GAP_M}
+    return ridge(tmp_path_factory.mktemp("dear"), pixel_m=2, levees=levees)
+
+
+@pytest.fixture(scope="module")
+def tables(opened):
+    plan = own_plan(lines(ACROSS, crest_m=[3.0]), "wall", opened.problem, opened.notes)
+    solved = SimpleNamespace(plan=plan, total_usd=DEAR_WALL_USD, bound_usd=DEAR_WALL_USD)
+    return robustness(opened.problem, {"fixed": solved, "triggers": solved}, defaultdict(lambda: solved))
+
+
+def test_a_wall_that_saves_twice_its_cost_does_not_pay_at_three_times_the_price(tables):
+    net_usd = {
+        "Unit costs a third": NOTHING_USD - DEAR_WALL_USD / 3,
+        "Unit costs three times": NOTHING_USD - 3 * DEAR_WALL_USD,
+        "Discount rate 2%": NOTHING_USD / 1.02**10 - DEAR_WALL_USD,
+        "Surge damage ×0.75": 0.75 * NOTHING_USD - DEAR_WALL_USD,
+        "Surge damage ×1.25": 1.25 * NOTHING_USD - DEAR_WALL_USD,
+    }
+    by_case, (counts,) = tables["by_case"].set_index("case"), tables["projects"].itertuples()
+    assert by_case.loc[list(net_usd), "net_present_value_usd"].to_dict() == pytest.approx(net_usd)
+    assert by_case.index[~by_case["pays"]].tolist() == ["Unit costs three times"]
+    assert (counts.cases, counts.pays_in) == (len(by_case), len(by_case) - 1)
+
+
+def test_the_land_moves_by_the_terrains_error_and_the_sea_bed_does_not(opened):
+    ground = opened.problem.ground
+    known = np.isfinite(ground.heights_m)
+    drawn_m = np.array([case.problem.ground.heights_m[known] for case in terrain_cases(opened.problem)])
+    error_m, tidal = drawn_m - ground.heights_m[known], ground.tidal[known]
+    assert len(np.unique(error_m, axis=0)) == 6
+    assert np.sqrt(np.mean(error_m[:, ~tidal] ** 2)) == pytest.approx(0.1, rel=0.15)
+    assert tidal.any() and not error_m[:, tidal].any()
+
+
+def test_houses_move_with_the_land_and_flood_by_their_new_depth(opened, tables):
+    anchors, by_hand_usd = opened.buildings["anchor"], []
+    for case in terrain_cases(opened.problem):
+        lifted_m = case.problem.ground.heights_m.ravel()[anchors].mean() - TOWN_M
+        by_hand_usd.append(NOTHING_USD * (1.5 - lifted_m) / 1.5)
+    found_usd = tables["cases"].query("kind == 'terrain'")["nothing_usd"]
+    assert found_usd.tolist() == pytest.approx(by_hand_usd, rel=1e-5)
+    assert np.ptp(found_usd) > 0.01 * NOTHING_USD
