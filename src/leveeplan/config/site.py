@@ -127,7 +127,7 @@ class Defences(Layer):
     """Lines of the dikes, walls and closed gates that stand today. Only the levees see them."""
 
     crest: Text = "crest_m"
-    """The column of the crest's height, on the terrain's datum (`site.elevation.datum`)."""
+    """The column of the crest's level on the terrain's datum, or `Z` for the lines' own heights."""
     unit: HeightUnit = "m"
     """Of the crests."""
 

@@ -54,7 +54,7 @@ def path_of(file: Any) -> Path:
     return file.path
 
 
-def _read_geojson(path: Path) -> gpd.GeoDataFrame:
+def _read_geojson(path: Path, with_z: bool) -> gpd.GeoDataFrame:
     """GDAL reads only UTF-8, skips malformed features without a word, and would fetch a reply's next page."""
     text = read_text(path)
     if re.search(r'"exceededTransferLimit"\s*:\s*"?true', text, re.IGNORECASE):
@@ -63,7 +63,7 @@ def _read_geojson(path: Path) -> gpd.GeoDataFrame:
             "features (exceededTransferLimit). Export the whole layer."
         )
     try:
-        frame = pyogrio.read_dataframe(text.encode(), force_2d=True, on_invalid="fix")
+        frame = pyogrio.read_dataframe(text.encode(), force_2d=not with_z, on_invalid="fix")
     except DataSourceError:
         json.loads(text)  # its error has the line
         raise ValueError("it is JSON, but not GeoJSON") from None
@@ -137,13 +137,14 @@ def _decoded(text: Any) -> Any:
     return text
 
 
-def _read_with_gdal(source: str, name: str, header_only: bool) -> gpd.GeoDataFrame:
+def _read_with_gdal(source: str, name: str, header_only: bool, with_z: bool) -> gpd.GeoDataFrame:
     options = {"layer": name, "max_features": 1 if header_only else None, "on_invalid": "fix"}
+    options["force_2d"] = not with_z
     try:
-        frame = pyogrio.read_dataframe(source, force_2d=True, **options)
+        frame = pyogrio.read_dataframe(source, **options)
         info = pyogrio.read_info(source, layer=name)
     except UnicodeDecodeError:
-        return pyogrio.read_dataframe(source, force_2d=True, encoding="cp1252", **options)
+        return pyogrio.read_dataframe(source, encoding="cp1252", **options)
     if info["driver"] == "ESRI Shapefile":
         for column in frame.columns.drop("geometry", errors="ignore"):
             if not pd.api.types.is_numeric_dtype(frame[column]):
@@ -152,7 +153,7 @@ def _read_with_gdal(source: str, name: str, header_only: bool) -> gpd.GeoDataFra
     return frame
 
 
-def _open(layer: Layer, setting: str, header_only: bool) -> gpd.GeoDataFrame:
+def _open(layer: Layer, setting: str, header_only: bool, with_z: bool) -> gpd.GeoDataFrame:
     path = path_of(layer)
     try:
         with warnings.catch_warnings(action="ignore"):  # GDAL's remarks on rings, ids and dates
@@ -160,9 +161,9 @@ def _open(layer: Layer, setting: str, header_only: bool) -> gpd.GeoDataFrame:
                 with path.open("rb") as file:
                     return gpd.read_parquet(file)
             if path.suffix.lower() in _GEOJSON:
-                return _read_geojson(path)
+                return _read_geojson(path, with_z)
             with _plainly_named(path) as link:
-                return _read_with_gdal(*_source(path, link, layer.layer, setting), header_only)
+                return _read_with_gdal(*_source(path, link, layer.layer, setting), header_only, with_z)
     except (*_UNREADABLE, zipfile.BadZipFile) as error:
         reason = "its .shx is missing" if "SHAPE_RESTORE_SHX" in str(error) else str(error).split(";")[0]
         raise InputError(f"{path}: cannot be read as shapes ({setting}.path): {reason}") from None
@@ -215,6 +216,7 @@ def read_layer(
     columns: Mapping[str, str] | None = None,
     *,
     header_only: bool = False,
+    with_z: bool = False,
 ) -> gpd.GeoDataFrame:
     """The rows that `where` keeps, numbered from 1. `columns` maps each needed name to its setting.
 
@@ -223,8 +225,9 @@ def read_layer(
     path = path_of(layer)
     if is_table(path):
         table, shapes = read_table_layer(layer, setting, notes, columns or {}, header_only)
+        shapes = shapes if with_z else shapes.force_2d()
         return gpd.GeoDataFrame(table.cells.drop(columns="geometry", errors="ignore"), geometry=shapes)
-    frame = _open(layer, setting, header_only)
+    frame = _open(layer, setting, header_only, with_z)
     if warning := frame.attrs.pop("warning", None):
         notes.warn(warning)
     if frame.empty or (not header_only and (frame.geometry.isna() | frame.geometry.is_empty).all()):
@@ -271,7 +274,9 @@ def across_the_antimeridian(shapes: Shapes) -> Shapes:
         points = shapely.get_coordinates(shapes[at])
         # One that is already cut at 180, or that goes round the world, has no jump.
         if (np.abs(points[:, 0]) > 170).all() and not (np.abs(points[:, 0]) == 180).any():
-            whole[at] = shapely.transform(shapes[at], lambda xy: np.c_[xy[:, 0] % 360, xy[:, 1]])
+            whole[at] = shapely.transform(
+                shapes[at], lambda xy: np.c_[xy[:, 0] % 360, xy[:, 1:]], include_z=None
+            )
     return whole
 
 

@@ -77,7 +77,7 @@ def _from_text(
     if not (own or stated) and (bounds <= (180, 90, 180, 90)).all():
         own = CRS.from_epsg(4326)
     crs = chosen_crs(own, stated, table.name, setting, notes)
-    return gpd.GeoSeries(shapely.force_2d(shapes), table.cells.index, crs)
+    return gpd.GeoSeries(shapes, table.cells.index, crs)
 
 
 def _from_coordinates(table: Table, x: str, y: str, crs: CRS) -> gpd.GeoSeries:

@@ -1,19 +1,27 @@
 """What stands today: dikes, walls and gates, the openings under them, and where nothing may be built."""
 
+from collections.abc import Callable
+
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
 
-from leveeplan.arrays import Floats
+from leveeplan.arrays import Flags, Floats
 from leveeplan.config.site import METRES_PER, Defences, Layer
 from leveeplan.errors import InputError
 from leveeplan.io.keys import as_text
 from leveeplan.io.notes import Notes
 from leveeplan.io.shapes import path_of, polygons_of, read_layer
 from leveeplan.io.tables import Table
+from leveeplan.site.area import place
+from leveeplan.words import plural
 
-HIGHEST_CREST_M = 9_000
+LOWEST_CREST_M, HIGHEST_CREST_M = -90, 9_000
+UNKNOWN_Z = (-99, 9999)  # which in feet would pass for heights
+ZERO_WITHIN = 0.001  # a geodatabase stores a Z of 0 only nearly
+
+OnTerrain = Callable[[gpd.GeoSeries], Flags]
 
 
 def attributes(frame: gpd.GeoDataFrame, columns: list[str], name: object) -> Table:
@@ -46,29 +54,90 @@ def only_lines(frame: gpd.GeoDataFrame, name: object, setting: str) -> gpd.GeoDa
     return frame
 
 
-def read_defences(defences: Defences, offset_m: float, notes: Notes) -> gpd.GeoDataFrame:
-    """Read single lines, indexed by their features, with `crest_m` on the water's datum.
+def open_defences(defences: Defences, notes: Notes, header_only: bool = False) -> gpd.GeoDataFrame:
+    """Read the layer, and make sure that it has the column of crests, or the Z that stands for one."""
+    setting, columns = "site.defences", {defences.crest: "site.defences.crest"}
+    try:
+        return read_layer(defences, setting, notes, columns, header_only=header_only)
+    except InputError as error:
+        frame = read_layer(defences, setting, notes, header_only=header_only, with_z=True)
+        if defences.crest.upper() == "Z" and (header_only or frame.has_z.any()):
+            return frame
+        hint = " The lines have a Z: if that is the crest, set `crest: Z`." if frame.has_z.any() else ""
+        raise InputError(f"{error}{hint}") from None
 
-    `offset_m` brings the terrain's datum to the water's.
-    """
-    frame = read_layer(defences, "site.defences", notes, {defences.crest: "site.defences.crest"})
-    only_lines(frame, defences.path, "site.defences")
+
+def _crests_in_z(lines: gpd.GeoSeries, defences: Defences, notes: Notes) -> list[Floats]:
+    """Each line's Z in metres. One that is 0, or no height, is unknown, and is taken from its neighbours."""
+    crests_m, mended = [], []
+    for feature, line in lines.items():
+        x, y, z = shapely.get_coordinates(line, include_z=True).T
+        crest_m = z * METRES_PER[defences.unit]
+        known = (
+            (np.abs(z) > ZERO_WITHIN)
+            & (crest_m > LOWEST_CREST_M)
+            & (crest_m < HIGHEST_CREST_M)
+            & ~np.isin(z, UNKNOWN_Z)
+        )
+        if not known.any():
+            raise InputError(
+                f"{defences.path}, feature {feature}: no vertex has a crest in its Z (site.defences.crest). "
+                "Give it one, or take it out of the file."
+            )
+        if not known.all():
+            mended.append(f"feature {feature} at {place(x[~known][0], y[~known][0], lines.crs)}")
+        along = np.r_[0, np.hypot(np.diff(x), np.diff(y)).cumsum()]
+        crests_m.append(np.where(known, crest_m, np.interp(along, along[known], crest_m[known])))
+    if mended:
+        notes.warn(
+            f"site.defences: Z is 0 or unknown at some vertices of {plural(len(mended), 'line')}, as in "
+            f"{mended[0]}. The crest there is taken from the vertices on either side."
+        )
+    return crests_m
+
+
+def _crests_in_column(frame: gpd.GeoDataFrame, defences: Defences) -> Floats:
     crest_m = numbers_in(frame, defences.crest, defences.path) * METRES_PER[defences.unit]
     attributes(frame, [defences.crest], defences.path).refuse(
         defences.crest,
-        (crest_m > HIGHEST_CREST_M) | (crest_m < -90),
-        "is no height. Leave it out with `where`",
+        (crest_m > HIGHEST_CREST_M) | (crest_m < LOWEST_CREST_M),
+        "is no height, and its line is on the terrain. Give it its crest, or take it out of the file",
+    )
+    return crest_m
+
+
+def read_defences(
+    defences: Defences, offset_m: float, notes: Notes, on_terrain: OnTerrain | None = None
+) -> gpd.GeoDataFrame:
+    """Read single lines, indexed by their features, with `crest_m` on the water's datum.
+
+    `offset_m` brings the terrain's datum to the water's. Where the crests are the lines' Z, each `crest_m`
+    is an array with one for each vertex. Features off the terrain are left out, whatever they hold.
+    """
+    frame = open_defences(defences, notes)
+    frame = only_lines(
+        frame[on_terrain(frame.geometry)] if on_terrain else frame, defences.path, "site.defences"
     )
     notes.read("defences", path_of(defences))
-    lines = gpd.GeoDataFrame(
-        {"crest_m": crest_m + offset_m}, frame.index, geometry=frame.geometry.to_numpy(), crs=frame.crs
+    lines = frame.geometry.explode(index_parts=False)
+    lines = lines[shapely.length(lines.to_numpy()) > 0]
+    if defences.crest in frame:
+        crest_m = pd.Series(_crests_in_column(frame, defences), frame.index)[lines.index]
+    else:
+        crest_m = pd.Series(_crests_in_z(lines, defences, notes), dtype=object)
+    return gpd.GeoDataFrame(
+        {"crest_m": crest_m.to_numpy() + offset_m},
+        lines.index,
+        geometry=lines.force_2d().to_numpy(),
+        crs=frame.crs,
     )
-    lines = lines.explode(index_parts=False)
-    return lines[shapely.length(lines.geometry.to_numpy()) > 0]
 
 
-def read_openings(openings: Layer, notes: Notes) -> gpd.GeoSeries:
-    frame = only_lines(read_layer(openings, "site.openings", notes), openings.path, "site.openings")
+def read_openings(openings: Layer, notes: Notes, on_terrain: OnTerrain | None = None) -> gpd.GeoSeries:
+    frame = read_layer(openings, "site.openings", notes)
+    frame = only_lines(
+        frame[on_terrain(frame.geometry)] if on_terrain else frame, openings.path, "site.openings"
+    )
     notes.read("openings", path_of(openings))
     return frame.geometry.explode(index_parts=False)
 

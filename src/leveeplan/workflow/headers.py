@@ -15,12 +15,13 @@ from leveeplan.sealevel.surges import read_surges
 from leveeplan.site import demo
 from leveeplan.site.area import read_region
 from leveeplan.site.damage import read_depth_damage
+from leveeplan.site.defences import open_defences
 from leveeplan.site.extent import grid_bounds
 from leveeplan.site.records import read_shapes, read_values
 from leveeplan.workflow.job import BAD_INPUT
 
 PAPER_SURGES = 4
-COLUMN_SETTINGS = ("crest", "name", "income")
+COLUMN_SETTINGS = ("name", "income")
 
 
 def check_site(study: Study) -> None:
@@ -34,12 +35,14 @@ def check_site(study: Study) -> None:
         grid_bounds(demo.region().geometry.iloc[0], site.grid)
     if site.elevation.path:
         open_tiles(site.elevation, study.sea_level.datum, notes)
-    for part in ("land", "defences", "openings", "no_build", "districts", "places"):
+    for part in ("land", "openings", "no_build", "districts", "places"):
         for setting, layer in file_blocks(getattr(site, part), f"site.{part}"):
             if isinstance(layer, Layer) and layer.path:
                 named = {key: getattr(layer, key, None) for key in COLUMN_SETTINGS}
                 columns = {column: f"{setting}.{key}" for key, column in named.items() if column}
                 read_layer(layer, setting, notes, columns, header_only=True)
+    if site.defences and site.defences.path:
+        open_defences(site.defences, notes, header_only=True)
     if site.assets.path:
         read_shapes(site.assets, notes, header_only=True)
     if site.assets.table and site.assets.table.path:

@@ -13,10 +13,10 @@ from pyogrio.errors import DataSourceError
 from leveeplan.arrays import Floats
 from leveeplan.config.site import Layer
 from leveeplan.errors import InputError
+from leveeplan.io.columns import column_key, find_columns
 from leveeplan.io.keys import as_text
 from leveeplan.io.notes import Notes
 from leveeplan.io.shapes import path_of, read_layer
-from leveeplan.io.tables import column_key
 from leveeplan.levees.evaluate.plans import projects_of
 from leveeplan.levees.ground.barriers import ends_of_lines, odd_crests
 from leveeplan.levees.ground.segments import SAME_PLACE
@@ -26,7 +26,6 @@ from leveeplan.words import plural
 
 OUR_LAYER = "levees"
 READ_COLUMNS = ("crest_m", "build_year", "trigger_rise_m", "project", "policy")
-SHAPEFILE_NAME_LENGTH = 10
 OPEN_BELOW_M = 0.25  # an end on ground this far under what its crest holds is worth a warning
 HIGHEST_TRIGGER_M = 20
 
@@ -47,14 +46,16 @@ def read_own_plan(layer: Layer, setting: str, problem: Problem, notes: Notes) ->
 
 def own_plan(lines: gpd.GeoDataFrame, name: str, problem: Problem, notes: Notes) -> gpd.GeoDataFrame:
     """From lines with `crest_m`, and perhaps `build_year`, `trigger_rise_m` and `project`."""
-    columns = {column_key(str(column))[:SHAPEFILE_NAME_LENGTH]: column for column in lines.columns}
+    names = [str(column) for column in lines.columns]
+    found = find_columns(name, names, READ_COLUMNS, {}, cut=True)
+    columns = {wanted: lines.columns[at] for wanted, at in found.items()}
     if "policy" in columns and lines[columns["policy"]].nunique() > 1:
         raise InputError(
             f"{name}: it holds several policies. Choose one, as with `where: {{policy: fixed}}`."
         )
 
     def numbers(wanted: str, least: float, most: float, problem: str) -> Floats:
-        column = columns.get(wanted[:SHAPEFILE_NAME_LENGTH])
+        column = columns.get(wanted)
         if column is None:
             return np.full(len(lines), np.nan)
         values = numbers_in(lines, column, name, missing_ok=wanted != "crest_m")
@@ -110,9 +111,8 @@ def own_plan(lines: gpd.GeoDataFrame, name: str, problem: Problem, notes: Notes)
 
 def _remark_on_timing(lines: gpd.GeoDataFrame, columns: dict[str, str], name: str, notes: Notes) -> None:
     """A column under another name would leave lines built sooner than was meant."""
-    ours = {column[:SHAPEFILE_NAME_LENGTH] for column in READ_COLUMNS}
-    unread = [column for key, column in columns.items() if key not in ours and column != lines.geometry.name]
-    is_dated, has_triggers = "build_year" in columns, "trigger_ri" in columns
+    unread = [column for column in lines.columns if column not in (*columns.values(), lines.geometry.name)]
+    is_dated, has_triggers = "build_year" in columns, "trigger_rise_m" in columns
     for column in unread:
         key, values = column_key(str(column)), pd.to_numeric(as_text(lines[column]), errors="coerce").dropna()
         holds_years = len(values) and (values.between(1990, 2200) & (values % 1 == 0)).all()

@@ -78,12 +78,12 @@ def odd_crests(
         (
             crest_m[seen] > np.maximum(high_m, tide_m) + TALLEST_DEFENCE_M,
             f"stand over {TALLEST_DEFENCE_M:g} m above both the ground and the tide",
-            "they are in feet or centimetres, or on another datum",
+            "they are in feet or centimetres, on another datum, or marks for unknown",
         ),
         (
             crest_m[seen] < np.maximum(low_m, tide_m - 0.5) - DEEPEST_BURIAL_M,
             "lie well under the ground or the tide",
-            "they are heights above the ground, or in another unit or on another datum",
+            "they are heights above the ground, in another unit, on another datum, or marks for unknown",
         ),
     ):
         if odd.any():
@@ -101,23 +101,32 @@ def opening_pairs(lines: Shapes, heights_m: Heights) -> tuple[Integers, Integers
 
     Returns the pairs' pixels, and the line that has each mouth, both as [opening, end].
     """
-    tree, pairs, line_of = shapely.STRtree(lines), [], []
+    if not len(lines):
+        return np.zeros((0, 2), dtype=np.int64), np.zeros((0, 2), dtype=np.int64)
+    lines = shapely.remove_repeated_points(lines)
+    tree = shapely.STRtree(lines)
     system = groups_of(len(lines), *tree.query(lines, "dwithin", distance=JOINED_WITHIN))
-    for members in pd.Series(system).groupby(system).indices.values():
-        mouths, ends = [], []
-        for line in shapely.get_parts(shapely.line_merge(shapely.union_all(lines[members]))):
-            points = shapely.get_coordinates(line)
-            for end, before in (points[:2], points[:-3:-1]):
-                # A short culvert may lie within one pixel, so its mouth reaches the next one too.
-                mouths += [end, end + (end - before) / np.abs(end - before).max()]
-                ends += [end, end]
-        pixels, first = np.unique(pixels_at(np.array(mouths), heights_m.shape), return_index=True)
-        owner, mouth_m = tree.nearest(shapely.points(ends)[first]), heights_m.ravel()[pixels]
-        lowest = mouth_m.argmin()
-        for mouth in np.flatnonzero(np.isfinite(mouth_m) & (pixels != pixels[lowest])):
-            pairs.append(pixels[[lowest, mouth]])
-            line_of.append(owner[[lowest, mouth]])
-    return np.array(pairs, dtype=np.int64).reshape(-1, 2), np.array(line_of, dtype=np.int64).reshape(-1, 2)
+    is_lone = (np.bincount(system) == 1)[system]
+    joined = pd.Series(lines[~is_lone], dtype=object).groupby(system[~is_lone])
+    merged = joined.agg(lambda members: shapely.line_merge(shapely.union_all(members.to_numpy())))
+    runs, run_of = shapely.get_parts(np.r_[lines[is_lone], merged.to_numpy(object)], return_index=True)
+    system = np.r_[system[is_lone], merged.index][run_of]
+    ends, before = (
+        np.concatenate([shapely.get_coordinates(shapely.get_point(runs, at)) for at in both])
+        for both in ((0, -1), (1, -2))
+    )
+    # A short culvert may lie within one pixel, so its mouth reaches the next one too.
+    beyond = ends + (ends - before) / np.abs(ends - before).max(axis=1, keepdims=True)
+    pixel = pixels_at(np.r_[ends, beyond], heights_m.shape)
+    line = np.tile(tree.nearest(shapely.points(ends)), 2)
+    mouths = pd.DataFrame(
+        {"system": np.tile(system, 4), "height_m": heights_m.ravel()[pixel], "pixel": pixel, "line": line}
+    )
+    mouths = mouths[np.isfinite(mouths["height_m"])].drop_duplicates(["system", "pixel"])
+    mouths = mouths.sort_values(["system", "height_m", "pixel"])
+    lowest = mouths.groupby("system").transform("first")
+    others = (mouths["pixel"] != lowest["pixel"]).to_numpy()
+    return np.c_[lowest["pixel"], mouths["pixel"]][others], np.c_[lowest["line"], mouths["line"]][others]
 
 
 @njit(cache=True)

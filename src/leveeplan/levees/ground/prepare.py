@@ -8,7 +8,7 @@ import pandas as pd
 import rasterio
 import shapely
 
-from leveeplan.arrays import Integers
+from leveeplan.arrays import Flags, Integers
 from leveeplan.config.site import Defences, Elevation, Land, Layer
 from leveeplan.files import PathLike
 from leveeplan.io.notes import Notes
@@ -22,11 +22,14 @@ from leveeplan.levees.ground.barriers import (
     thin_walls,
     with_gaps_closed,
 )
+from leveeplan.levees.ground.crests import level_lines
 from leveeplan.levees.ground.flood import Heights, onsets_m
 from leveeplan.levees.ground.frame import Frame
 from leveeplan.levees.ground.ground import Ground
 from leveeplan.levees.ground.links import centres_of
+from leveeplan.levees.ground.off_terrain import on_the_terrain, with_outfalls_ashore
 from leveeplan.levees.ground.pixels import choose_frame, read_pixels, sea_at_the_edge
+from leveeplan.levees.ground.slips import warn_of_idle_structures
 from leveeplan.levees.ground.structures import DEFENCE, IN_THE_TERRAIN, OPENING, structure_table
 from leveeplan.site.defences import read_areas, read_defences, read_openings
 
@@ -51,13 +54,16 @@ def _defences(
 ) -> pd.DataFrame:
     if defences is None:
         return structure_table()
-    read = read_defences(defences, offset_m, notes)
-    lines, row = _on_the_raster(frame.to_pixels(read.geometry), frame)
-    crest_m = read["crest_m"].to_numpy()[row]
-    for finding in odd_crests(lines, crest_m, heights_m, frame, tide_m):
+    read = read_defences(defences, offset_m, notes, lambda shapes: on_the_terrain(shapes, frame, heights_m))
+    drawn, usual_m = frame.to_pixels(read.geometry), np.array([np.median(each) for each in read["crest_m"]])
+    lines, row = _on_the_raster(drawn, frame)
+    for finding in odd_crests(lines, usual_m[row], heights_m, frame, tide_m):
         notes.warn(f"site.defences: {finding} Check site.defences.crest, unit and crs.")
+    lines, crest_m, feature = level_lines(drawn, read["crest_m"])
+    lines, part = _on_the_raster(lines, frame)
+    crest_m, row = crest_m[part], feature[part]
     notes.facts["defences"] = {
-        "lines": len(lines),
+        "lines": len(set(row)),
         "length_m": round(float(shapely.length(lines).sum()) * frame.pixel_m),
         "crest_m": [round(float(extreme(crest_m)), 2) for extreme in (min, max) if len(lines)],
     }
@@ -66,15 +72,16 @@ def _defences(
 
 
 def _openings(
-    openings: Layer | None, heights_m: Heights, frame: Frame, notes: Notes
+    openings: Layer | None, heights_m: Heights, water: Flags, frame: Frame, notes: Notes
 ) -> tuple[pd.DataFrame, Integers, Integers]:
     """Read the openings: their rows, the pixels that they join, and the row at each of those."""
     if openings is None:
         return structure_table(), *np.zeros((2, 0, 2), dtype=np.int64)
-    read = read_openings(openings, notes)
+    read = read_openings(openings, notes, lambda shapes: on_the_terrain(shapes, frame, heights_m))
     lines, row = _on_the_raster(frame.to_pixels(read), frame)
+    lines = with_outfalls_ashore(lines, heights_m, water)
     pairs, opened_by = opening_pairs(lines, heights_m)
-    if not len(pairs):
+    if not len(lines):
         notes.warn("No line of site.openings lies on the terrain, so none counts. Check site.openings.crs.")
     notes.facts["openings"] = len(lines)
     names = [f"feature {feature} of site.openings" for feature in read.index[row]]
@@ -128,7 +135,7 @@ def prepare_ground(
         walls, top_m = thin_walls(heights_m)
         raised, sill_m = np.r_[raised, walls], np.r_[sill_m, top_m]
         raised_by = np.r_[raised_by, np.full(len(walls), IN_THE_TERRAIN)]
-    culverts, pairs, opened_by = _openings(openings, heights_m, frame, notes)
+    culverts, pairs, opened_by = _openings(openings, heights_m, pixels.water, frame, notes)
     ground = Ground(
         frame=frame,
         heights_m=heights_m,
@@ -154,4 +161,6 @@ def prepare_ground(
         )
     # Where `sea_below_m` lies on the foreshore is the user's whim, so the tide draws the shore in its place.
     ashore = ground.land if land.sea_below_m is None else np.isfinite(heights_m) & ~tidal
-    return replace(ground, land=ashore, tidal=tidal)
+    ground = replace(ground, land=ashore, tidal=tidal)
+    warn_of_idle_structures(ground, tide_m, notes)
+    return ground

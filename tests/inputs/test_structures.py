@@ -1,0 +1,122 @@
+"""Defences, openings and own plans as people draw them. The ridge's gap is 20 m wide, with a sill of 2 m."""
+
+import numpy as np
+import pytest
+from ridge import RIDGE_M, TOWN_M, lines, ridge, ridge_m
+
+from leveeplan.config.site import Defences
+from leveeplan.errors import InputError
+from leveeplan.io.notes import Notes
+from leveeplan.site.defences import read_defences
+
+GATE, FAR = [(-14, 0), (14, 0)], [(90_000, 0), (90_100, 0)]
+
+
+def with_layer(folder, part, drawn, heights_m=ridge_m, file="drawn.gpkg", **settings):
+    if file.endswith(".csv"):
+        drawn.to_crs(4326).to_csv(folder / file, index=False)
+    else:
+        drawn.to_file(folder / file)
+    return ridge(folder, heights_m, pixel_m=2, site={part: {"path": file, **settings}})
+
+
+def onset_m(opened):
+    return float(opened.buildings["onset_m"].max())
+
+
+def closed_ridge_m(u, v):
+    return ridge_m(u, v, gap_m=0)
+
+
+def test_what_lies_off_the_terrain_is_not_judged(tmp_path):
+    drawn = lines(GATE, FAR, FAR, FAR, crest_m=["3.5", "-999", "unknown", "1"])
+    drawn.loc[3, "geometry"] = drawn.geometry[3].centroid
+    opened = with_layer(tmp_path, "defences", drawn)
+    assert (onset_m(opened), opened.warnings) == (3.5, "")
+
+
+def test_an_unknown_crest_on_the_terrain_is_refused(tmp_path):
+    with pytest.raises(InputError, match=r"feature 2.*is no height"):
+        with_layer(tmp_path, "defences", lines(FAR, GATE, crest_m=[3, -999]))
+
+
+@pytest.mark.parametrize(
+    ("file", "z_ft", "crest_ft", "warned"),
+    [
+        ("drawn.shp", (12, 12, 12), 12, False),
+        ("drawn.geojson", (14, 10, 14), 10, False),
+        ("drawn.csv", (12, 0, 12), 12, True),
+        ("drawn.gpkg", (11, -9999, 11), 11, True),
+    ],
+)
+def test_crests_in_z(tmp_path, file, z_ft, crest_ft, warned):
+    drawn = lines([(u, 0, z) for u, z in zip((-14, 1, 14), z_ft, strict=True)])
+    opened = with_layer(tmp_path, "defences", drawn, file=file, crest="z", unit="ft")
+    assert onset_m(opened) == pytest.approx(0.3048 * crest_ft)
+    assert [each[:22] for each in opened.notes.warnings] == ["site.defences: Z is 0 "] * warned
+
+
+def test_a_dip_narrower_than_a_pixel_stays_open(tmp_path):
+    drawn = lines([(-14, 0, 5), (0.2, 0, 5), (0.4, 0, 3), (0.6, 0, 5), (14, 0, 5)])
+    assert onset_m(with_layer(tmp_path, "defences", drawn, crest="Z")) == 3
+
+
+def test_z_is_offered_and_never_guessed(tmp_path):
+    with pytest.raises(InputError, match="set `crest: Z`"):
+        with_layer(tmp_path, "defences", lines([(-14, 0, 3), (14, 0, 3)]))
+    with pytest.raises(InputError, match="no vertex has a crest"):
+        with_layer(tmp_path, "defences", lines([(-14, 0, 0), (14, 0, 0)]), crest="Z")
+
+
+def test_the_national_levee_databases_crests(real_data):
+    file = real_data / "upstream/nld_muncie/Muncie_LFPP_South_CenterLine.shp"
+    read = read_defences(Defences(path=file, crest="Z", unit="us_ft"), 0, notes := Notes())
+    crests_ft = np.concatenate(list(read["crest_m"])) * 3937 / 1200
+    assert (len(read), crests_ft.min().round(1), crests_ft.max().round(1)) == (11, 935.3, 958.4)
+    assert ["feature 9" in warning for warning in notes.warnings] == [True]
+
+
+@pytest.mark.parametrize(
+    ("drawn", "crest_m", "said"),
+    [
+        ([GATE], 1.8, "under the ground"),
+        ([[(-14, 20), (14, 20)]], 3.5, "gap of under 30 m"),
+        ([[(-14, 0), (5, 0)]], 3.5, "gap of under 30 m"),
+        ([[(-14, 0), (-3, 0)], [(3, 0), (14, 0)]], 3.5, "gap of under 30 m"),
+        ([GATE, [(-30, 90), (30, 90)]], [3.5, 4.5], "round their open ends: feature 2"),
+        ([[(-14, 0), (0, 0)], [(0, 0), (14, 0)]], 3.5, None),
+        ([GATE, [(-30, 90), (30, 90)]], [3.5, 3], None),  # a second line, behind a higher one
+        ([[(30, 0), (90, 0)]], RIDGE_M, None),  # the terrain shows it already
+    ],
+)
+def test_defences_that_do_nothing_are_named(tmp_path, drawn, crest_m, said):
+    warnings = with_layer(
+        tmp_path, "defences", lines(*drawn, crest_m=np.broadcast_to(crest_m, len(drawn)))
+    ).notes.warnings
+    assert [said in each and "latitude 42." in each for each in warnings] == ([True] if said else [])
+
+
+@pytest.mark.parametrize(
+    ("drawn", "level_m", "said"),
+    [
+        ([(0, -30), (0, 20)], TOWN_M, None),
+        ([(0, 20), (0, -100), (30, -400)], TOWN_M, None),
+        ([(0, -30), (0, 4)], RIDGE_M, "nowhere sooner"),
+        ([(0, 20), (400, 20)], RIDGE_M, "leave the terrain over land"),
+    ],
+)
+def test_openings_work_or_are_named(tmp_path, drawn, level_m, said):
+    opened = with_layer(tmp_path, "openings", lines(drawn, FAR), closed_ridge_m)
+    assert onset_m(opened) == level_m
+    assert [said in each and "feature 1" in each for each in opened.notes.warnings] == (
+        [True] if said else []
+    )
+
+
+def test_an_exact_name_wins_among_a_plans_columns(tmp_path):
+    opened = ridge(tmp_path, pixel_m=4, sea_level={"end_year": 2040})
+    drawn = lines(GATE, crest_m=[4], build_year=[2030], build_year_old=[2020], trigger_rise_m_old=[9])
+    plan = opened.outcome(own=drawn).rows
+    assert (plan["period"].tolist(), plan["trigger_rise_m"].tolist()) == ([1], [0])
+    with pytest.raises(InputError, match='could be "Build Year" or "BUILD_YEAR"'):
+        opened.outcome(own=lines(GATE, crest_m=[4], **{"Build Year": [2030], "BUILD_YEAR": [2020]}))
