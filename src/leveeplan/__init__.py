@@ -2,6 +2,8 @@
 
 import importlib
 
+from leveeplan.caches import give_numba_a_cache as _give_numba_a_cache
+
 __version__ = "0.3.0"
 
 # A name is imported when first used, so that `import leveeplan` is instant. Type checkers read __init__.pyi.
@@ -19,6 +21,8 @@ _MODULE_OF = {
     "solve_runs": "api.hexagons",
 }
 __all__ = list(_MODULE_OF)
+
+_give_numba_a_cache()
 
 
 def __getattr__(name: str) -> object:

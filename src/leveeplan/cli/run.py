@@ -8,6 +8,7 @@ import sys
 from pathlib import Path
 
 from leveeplan.bundled import bundled
+from leveeplan.caches import keep_caches_in
 from leveeplan.errors import InputError
 from leveeplan.workflow.disk import full_disk_message, is_full
 from leveeplan.workflow.job import INTERRUPTED
@@ -97,6 +98,7 @@ def _snakemake(arguments: list[str]) -> int:
             raise InputError(f"{Path.cwd()}: results cannot be written here. Run from a folder of your own.")
         if not asked.directory and is_full():
             raise InputError(full_disk_message())
+        keep_caches_in(Path(asked.directory or ".", ".snakemake/leveeplan/cache"))
         return 0 if args_to_api(asked, parser) else 1
     except (InputError, OSError):
         raise
