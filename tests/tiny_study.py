@@ -38,6 +38,11 @@ def write_tiny(folder, **settings):
     return write_study(folder, settings, assets={"id": "PID", "table": {"path": "values.csv", "id": "PID"}})
 
 
+def write_every_stage(folder):
+    """With a random network too, so that only the downloads and the demo's own files are left out."""
+    return write_tiny(folder, random_networks={"count": 1, "paths": 2})
+
+
 def outcome(folder):
     """The sweep's results, less what differs between two runs."""
     runs, plans = (

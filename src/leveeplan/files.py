@@ -5,8 +5,10 @@ import hashlib
 import json
 import os
 import shutil
-import tempfile
-from collections.abc import Iterator
+import sys
+import time
+import uuid
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -16,6 +18,50 @@ from leveeplan.errors import InputError
 PathLike = str | os.PathLike[str]
 PARTIAL_PREFIX = ".partial-"
 WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # how a zip begins, and an old Office file
+ON_WINDOWS = sys.platform == "win32"
+PATIENCE_S = 2.0  # a virus scanner or an indexer holds a new file for less than this
+
+
+def patiently(change: Callable[[], object], patience_s: float | None = None) -> None:
+    """Move or delete a file. Windows refuses while any program has it open, so there it is tried again."""
+    deadline = time.monotonic() + (patience_s or PATIENCE_S)
+    while True:
+        try:
+            change()
+            return
+        except PermissionError:
+            if not ON_WINDOWS or time.monotonic() > deadline:
+                raise
+            time.sleep(0.05)
+
+
+def is_held_open(path: Path, patience_s: float | None = None) -> bool:
+    """Whether a program has the file open, so that it cannot be moved. Only Windows holds files so."""
+    if ON_WINDOWS:
+        try:
+            patiently(lambda: path.rename(path), patience_s)
+        except PermissionError:
+            return True
+        except FileNotFoundError:
+            pass
+    return False
+
+
+def held_open_error(paths: Iterable[PathLike]) -> InputError:
+    return InputError(
+        f"{', '.join(map(str, paths))}: open in another program, or read-only, and so cannot be replaced. "
+        "Close it in Excel, QGIS or whatever shows it, and run the same command again."
+    )
+
+
+def link_or_copy(source: Path, link: Path) -> None:
+    """Give a file or folder a second name. Windows lets few users make links, so there it is copied."""
+    if not ON_WINDOWS:
+        link.symlink_to(source.resolve())
+    elif source.is_dir():
+        shutil.copytree(source, link)
+    else:
+        shutil.copyfile(source, link)
 
 
 @contextmanager
@@ -23,7 +69,9 @@ def atomic(path: PathLike) -> Iterator[Path]:
     """Yield a scratch path of the same name, which replaces `path` only if the block succeeds."""
     target = Path(path)
     target.parent.mkdir(parents=True, exist_ok=True)
-    folder = Path(tempfile.mkdtemp(prefix=PARTIAL_PREFIX, dir=target.parent))
+    # Not by mkdtemp: on Windows the file would keep that folder's rights, and colleagues could not read it.
+    folder = target.parent / f"{PARTIAL_PREFIX}{uuid.uuid4().hex[:12]}"
+    folder.mkdir()
     try:
         scratch = folder / target.name
         try:
@@ -33,14 +81,19 @@ def atomic(path: PathLike) -> Iterator[Path]:
             (folder / f"{target.name}.room").write_bytes(bytes(2**16))
         with scratch.open("rb+") as written:
             os.fsync(written.fileno())  # a full disk may only show here
-        scratch.replace(target)
+        try:
+            patiently(lambda: scratch.replace(target))
+        except PermissionError:
+            if ON_WINDOWS:
+                raise held_open_error([target]) from None
+            raise
     finally:
         shutil.rmtree(folder, ignore_errors=True)
 
 
 def write_text(path: PathLike, text: str) -> None:
     with atomic(path) as scratch:
-        scratch.write_text(text, encoding="utf-8")
+        scratch.write_text(text, encoding="utf-8", newline="\n")
 
 
 def write_json(path: PathLike, content: Any) -> None:

@@ -23,7 +23,7 @@ from shapely.errors import GEOSException
 
 from leveeplan.config.site import Assets, Layer
 from leveeplan.errors import InputError, closest
-from leveeplan.files import PathLike, atomic, read_text
+from leveeplan.files import ON_WINDOWS, PathLike, atomic, link_or_copy, read_text
 from leveeplan.io.columns import SHAPEFILE_NAME_LENGTH, column_key, find_columns, no_column
 from leveeplan.io.crs import check_degrees, chosen_crs, parse_crs
 from leveeplan.io.keys import selected
@@ -87,9 +87,9 @@ def _plainly_named(path: Path) -> Iterator[Path]:
         yield path
         return
     with tempfile.TemporaryDirectory() as scratch:
-        if re.search(r"[!;?\t]", path.name):
+        if ON_WINDOWS or re.search(r"[!;?\t]", path.name):  # Windows would have to copy the whole folder
             for file in path.parent.glob(f"{glob.escape(path.stem)}*"):
-                Path(scratch, "shapes" + file.name.removeprefix(path.stem)).symlink_to(file.resolve())
+                link_or_copy(file, Path(scratch, "shapes" + file.name.removeprefix(path.stem)))
             yield Path(scratch, "shapes" + path.suffix)
         else:
             Path(scratch, "folder").symlink_to(path.parent.resolve())
@@ -291,12 +291,15 @@ def polygons_of(shapes: Shapes) -> Shapes:
     return np.where(shapely.area(mended) > 0, mended, shapely.Polygon())
 
 
-def write_layers(layers: Mapping[str, gpd.GeoDataFrame], path: PathLike) -> None:
+def write_layers(layers: Mapping[str, pd.DataFrame], path: PathLike) -> None:
     """A GeoPackage with no time of writing in it, so that equal content has an equal hash."""
     pyogrio.set_gdal_config_options({"OGR_CURRENT_DATE": "2000-01-01T00:00:00.000Z"})
     with atomic(path) as scratch, _plainly_named(scratch) as link:
         for name, frame in layers.items():
-            frame.to_file(link, layer=name, driver="GPKG")
+            if isinstance(frame, gpd.GeoDataFrame):
+                frame.to_file(link, layer=name, driver="GPKG")
+            else:
+                pyogrio.write_dataframe(frame, link, layer=name, driver="GPKG")
 
 
 def write_parquet(frame: gpd.GeoDataFrame, path: PathLike) -> None:

@@ -8,7 +8,7 @@ import tempfile
 from pathlib import Path
 
 _FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
-_FULL_WORDS = re.compile("|".join([*map(os.strerror, _FULL), "disk is full"]))
+_FULL_WORDS = re.compile("|".join([*map(os.strerror, _FULL), "disk is full", "not enough space on the disk"]))
 PROBE_BYTES = 2**18
 NEARLY_FULL_BYTES = 2**28
 

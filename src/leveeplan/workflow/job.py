@@ -10,13 +10,14 @@ from pathlib import Path
 from typing import NoReturn
 
 from leveeplan.errors import InputError
-from leveeplan.files import PathLike
+from leveeplan.files import PathLike, held_open_error
 from leveeplan.words import in_currency
 from leveeplan.workflow.disk import full_disk_message, ran_out_of_room, says_full
 from leveeplan.workflow.locks import join_run
 
 BAD_INPUT = 2
 INTERRUPTED = 130
+SHARING_VIOLATION = 32  # Windows' error for a file that another program has open
 FAILURES = "failures"  # in a run's folder: a file for each failed job, holding its message
 CURRENCY_VARIABLE = "LEVEEPLAN_CURRENCY"
 
@@ -33,12 +34,14 @@ def _stop(message: str) -> NoReturn:
 
 @contextmanager
 def plain_errors() -> Iterator[None]:
-    """Show bad input, or a full disk, as its message alone."""
+    """Show bad input, a file in use or a full disk as its message alone."""
     try:
         yield
     except InputError as error:
         _stop(str(error))
     except OSError as error:
+        if getattr(error, "winerror", None) == SHARING_VIOLATION:
+            _stop(str(held_open_error([error.filename])))
         if not says_full(error):
             raise
         _stop(full_disk_message())

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from leveeplan.files import PARTIAL_PREFIX, write_json
+from leveeplan.files import PARTIAL_PREFIX, held_open_error, is_held_open, write_json
 from leveeplan.workflow.locks import STUDIES
 from leveeplan.workflow.ownership import read_record
 
@@ -20,6 +20,11 @@ def _remove(path: Path) -> None:
         shutil.rmtree(path)
     else:
         path.unlink(missing_ok=True)
+
+
+def _held_open(path: Path) -> list[Path]:
+    files = filter(Path.is_file, path.rglob("*")) if path.is_dir() else [path]
+    return [file for file in files if is_held_open(file)]
 
 
 class Ledger:
@@ -77,8 +82,14 @@ class Ledger:
             if (file := waiting.pop()) not in stale:
                 stale.add(file)
                 waiting += followers[file]
-        for path in filter(Path.exists, map(Path, self._ours(stale))):
-            aside = self.outdated / path.relative_to(self.out)
+        existing = filter(Path.exists, map(Path, self._ours(sorted(stale))))
+        moves = {path: self.outdated / path.relative_to(self.out) for path in existing}
+        # Before any is moved, so that a refusal leaves the results as they were.
+        if held := [file for path in (*moves, *moves.values()) for file in _held_open(path)]:
+            raise held_open_error(held)
+        for path, aside in moves.items():
+            if not path.exists():  # it went with its folder
+                continue
             aside.parent.mkdir(parents=True, exist_ok=True)
             _remove(aside)
             shutil.move(path, aside)

@@ -2,7 +2,7 @@
 
 A process shows itself by an empty file, which it holds with `flock` and touches every few seconds. On its
 own host the `flock` tells whether it lives. Not every shared disk carries one to other hosts, so there the
-touches count too.
+touches count too. Windows has no `flock`, but holds a file for as long as it is open, which tells the same.
 """
 
 import atexit
@@ -20,6 +20,7 @@ from pathlib import Path
 from typing import IO
 
 from leveeplan.errors import InputError
+from leveeplan.files import ON_WINDOWS, is_held_open, patiently
 
 STUDIES = Path(".snakemake/leveeplan/studies")
 RUN_VARIABLE = "LEVEEPLAN_RUN"  # tells a job the lock of the run that started it
@@ -47,11 +48,33 @@ def _who(lock: Path) -> str:
     return f"process {pid} on {host}"
 
 
+def _hold(lock: Path) -> IO[bytes]:
+    """Make the file, held from the moment that others can see it. Until held, it would look dead."""
+    if ON_WINDOWS:
+        return lock.open("wb")
+    unseen = lock.with_name(f".{lock.name}")
+    file = unseen.open("wb")
+    _flock(file, exclusive=True)
+    unseen.rename(lock)
+    return file
+
+
+def _is_free(lock: Path) -> bool | None:
+    if ON_WINDOWS:
+        lock.stat()  # raises if it is gone
+        return not is_held_open(lock, patience_s=0.2)  # another process may only be asking the same
+    with lock.open("rb") as file:
+        return _flock(file, exclusive=False)
+
+
+def _remove(lock: Path) -> None:
+    patiently(lambda: lock.unlink(missing_ok=True))
+
+
 def _lives(lock: Path) -> bool | None:
     """None where only its touches can tell."""
     try:
-        with lock.open("rb") as file:
-            free = _flock(file, exclusive=False)
+        free = _is_free(lock)
     except FileNotFoundError:
         return False
     if free is None or (free and lock.name.split("@")[1] != _HOST):
@@ -84,10 +107,7 @@ class Lock:
     def __init__(self, folder: Path, kind: str, wanted: Callable[[], bool] = lambda: True) -> None:
         folder.mkdir(parents=True, exist_ok=True)
         self.path = folder.absolute() / f"{kind}@{_HOST}@{os.getpid()}@{uuid.uuid4().hex[:8]}"
-        unseen = self.path.with_name(f".{self.path.name}")  # until held, it would look dead
-        self._file = unseen.open("wb")
-        _flock(self._file, exclusive=True)
-        unseen.rename(self.path)
+        self._file = _hold(self.path)
         self._released = threading.Event()
         threading.Thread(target=self._beat, args=(wanted,), daemon=True).start()
         atexit.register(self.release)
@@ -111,8 +131,8 @@ class Lock:
     def release(self) -> None:
         self._released.set()
         with suppress(OSError):
-            self.path.unlink()
-            self._file.close()
+            self._file.close()  # first, as Windows removes no open file
+            _remove(self.path)
 
 
 def lock_study(name: str) -> Lock:
@@ -126,7 +146,7 @@ def lock_study(name: str) -> Lock:
                     f"results/{name} is in use by a run that is still going ({_who(other)}). "
                     "Wait for it, or stop it."
                 )
-            other.unlink(missing_ok=True)  # which tells its jobs to end
+            _remove(other)  # which tells its jobs to end
         _outwait_jobs(folder, lock.path)
     except BaseException:
         lock.release()
@@ -144,7 +164,7 @@ def _outwait_jobs(folder: Path, own: Path) -> None:
                     f"A job of an earlier run will not end ({_who(job)}). Stop it and run again."
                 )
             time.sleep(BEAT_S / 10)
-        job.unlink(missing_ok=True)
+        _remove(job)
 
 
 def _clear_snakemake_locks(name: str) -> None:
@@ -154,7 +174,7 @@ def _clear_snakemake_locks(name: str) -> None:
         for folder in STUDIES.iterdir()
         if all(_lives(run) is False for run in folder.glob("run@*"))
     }
-    ours = tuple(f"{top}/{study}/" for study in ended for top in ("results", STUDIES))
+    ours = tuple(f"{top}/{study}/" for study in ended for top in ("results", STUDIES.as_posix()))
     for file in SNAKEMAKE_LOCKS.glob("*.lock"):
         with suppress(FileNotFoundError):
             if any(line.startswith(ours) for line in file.read_text(errors="replace").splitlines()):

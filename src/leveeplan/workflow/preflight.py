@@ -46,7 +46,8 @@ def _open_files(study: Study, files: list[Path]) -> int:
 
     That takes heavy imports, so it is done in another process, and only when something has changed.
     """
-    stamps = [(str(file), (status := file.stat()).st_size, status.st_ctime_ns) for file in files]
+    # On Windows, ctime is the date of creation, which an edit leaves alone.
+    stamps = [(str(file), (it := file.stat()).st_size, it.st_mtime_ns, it.st_ctime_ns) for file in files]
     layers = {setting: layer.plain() for setting, layer in study.levees.layers().items()}
     asked = json.dumps([__version__, study.plain("site", "sea_level"), layers, stamps])
     passed = PASSED / f"{hashlib.sha256(asked.encode()).hexdigest()[:16]}.json"
@@ -73,8 +74,18 @@ def _check_start_year(study: Study) -> None:
         )
 
 
+def _check_working_folder() -> None:
+    """Jobs start through cmd.exe on Windows, which leaves a folder that has no drive letter."""
+    if Path.cwd().drive.startswith("\\\\"):
+        raise InputError(
+            f"{Path.cwd()}: Windows cannot start jobs in a network folder that has no drive letter. "
+            "Map it to one, and run from there."
+        )
+
+
 def preflight(study: Study) -> None:
     """Files that a rule will make are left to the rules that read them."""
+    _check_working_folder()
     study.site.elevation.offset_to(study.sea_level.datum)
     study.sea_level.files()
     _check_start_year(study)
