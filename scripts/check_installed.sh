@@ -4,6 +4,7 @@
 #   check_installed.sh install FOLDER   from a wheel and from git+file://
 #   check_installed.sh study FOLDER     a user's study, from git
 #   check_installed.sh demo FOLDER      the whole demo, from the wheel
+#   check_installed.sh lowest FOLDER    a small study, on the lowest versions allowed and with no home folder
 set -euo pipefail
 repository=$(cd "$(dirname "$0")/.." && pwd)
 mkdir -p "$2"
@@ -53,8 +54,15 @@ demo)
     mkdir "demo folder" && cd "demo folder"
     check_run "$wheel" demo
     ;;
+lowest)
+    "${PYTHON:-python3}" -m venv lowest
+    lowest/bin/python "$repository/scripts/lowest_versions.py" >lowest.txt
+    lowest/bin/python -m pip install --quiet --no-compile --constraint lowest.txt "$repository"
+    env -u XDG_CACHE_HOME HOME=/dev/null lowest/bin/python "$repository/scripts/check_runs.py" "on lowest" \
+        --fresh-only --cores "${CORES:-2}"
+    ;;
 *)
-    echo "usage: $0 install|study|demo FOLDER" >&2
+    echo "usage: $0 install|study|demo|lowest FOLDER" >&2
     exit 2
     ;;
 esac

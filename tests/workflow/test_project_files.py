@@ -48,6 +48,12 @@ def test_the_pins_are_exact_and_meet_every_dependency():
         assert versions and all(version in asked.specifier for version in versions), f"{asked}: make pins"
 
 
+def test_the_notice_names_every_bundled_table():
+    notice = (ROOT / "NOTICE.md").read_text(encoding="utf-8")
+    tables = [file.name for file in (ROOT / "resources").glob("*.csv")]
+    assert tables and [name for name in tables if f"`resources/{name}`" not in notice] == []
+
+
 def test_the_settings_page_is_current():
     page = runpy.run_path(str(ROOT / "scripts/settings_page.py"))["page"]()
     assert (ROOT / "docs/settings.md").read_text(encoding="utf-8") == page, "make docs"
