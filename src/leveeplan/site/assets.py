@@ -104,8 +104,18 @@ def _assume_values(parcels: gpd.GeoDataFrame, assets: Assets) -> float:
     return float(assumed.sum())
 
 
-def _join(assets: Assets, notes: Notes) -> tuple[pd.DataFrame, gpd.GeoSeries]:
-    """Each row of values with its `parcel` and whether it is `repeated`, and each parcel's outline."""
+def _own_ids(attributes: Table, assets: Assets, parcel: pd.Series) -> pd.Series | str:
+    """Each parcel's id as the user's shapes spell it, or else the ids of the tax entities on it."""
+    if assets.id:
+        return attributes.cells[assets.id].groupby(parcel).first()
+    if assets.entity_id:
+        named = pd.DataFrame({"parcel": parcel, "id": attributes.cells[assets.entity_id]}).drop_duplicates()
+        return named[named["id"] != ""].groupby("parcel")["id"].agg(", ".join)
+    return ""
+
+
+def _join(assets: Assets, notes: Notes) -> tuple[pd.DataFrame, gpd.GeoDataFrame]:
+    """Each row of values with its `parcel` and whether it is `repeated`, and each parcel's id and outline."""
     attributes, shapes = read_shapes(assets, notes)
     shapes = _mended(shapes, notes)
     check_places(attributes, shapes, notes)
@@ -145,13 +155,13 @@ def _join(assets: Assets, notes: Notes) -> tuple[pd.DataFrame, gpd.GeoSeries]:
         rows, shape.astype("str").where(shape >= 0, "") if stacked else entities["parcel"], assets, notes
     )
     notes.facts["assets"] |= {"shapes": len(shapes), "rows": len(entities)}
-    return entities, outlines
+    return entities, gpd.GeoDataFrame(geometry=outlines).assign(id=_own_ids(attributes, assets, parcel))
 
 
 def prepare_assets(
     assets: Assets, depth_damage_file: PathLike, parcels_file: PathLike, notes_file: PathLike
 ) -> None:
-    """Write each parcel's outline, values, use and type. No other column of the user's files is kept."""
+    """Write each parcel's id, outline, values, use and type. No other column of the user's files is kept."""
     notes = Notes(facts={"assets": {}})
     types = read_depth_damage(Path(depth_damage_file))
     entities, outlines = _join(assets, notes)
@@ -159,7 +169,7 @@ def prepare_assets(
     homeless = ~repeated & ~entities["parcel"].isin(outlines.index)
     counted = entities[~repeated & ~homeless].sort_values("building_usd", ascending=False, kind="stable")
     by_parcel = counted.groupby("parcel")
-    parcels = gpd.GeoDataFrame(geometry=outlines).assign(
+    parcels = outlines.assign(
         total_usd=by_parcel["total_usd"].sum(min_count=1),
         building_usd=by_parcel["building_usd"].sum(),
         floors=entities.groupby("parcel")["floors"].max(),
@@ -169,7 +179,9 @@ def prepare_assets(
         first_floor_m=by_parcel["first_floor_m"].min(),
         people=by_parcel["people"].sum(min_count=1),
     )
-    parcels = parcels.fillna({"building_usd": 0.0, "use": "", "entities": 0}).astype({"entities": int})
+    parcels = parcels.fillna({"id": "", "building_usd": 0.0, "use": "", "entities": 0}).astype(
+        {"entities": int}
+    )
     assumed_usd = _assume_values(parcels, assets)
     parcels["valued"], parcels["floors_given"] = parcels["total_usd"].notna(), parcels["floors"].notna()
     parcels["total_usd"] = parcels["total_usd"].fillna(0)

@@ -121,6 +121,7 @@ def buildings_layer(outcome: Outcome, onsets_m: Mapping[str, Heights]) -> gpd.Ge
     """`onsets_m` has, by the name of a column, the onset of each building's pixel."""
     buildings = outcome.evaluator.appraisal.buildings
     layer = buildings[["value_usd", "building_usd", "people", "ground_m", "onset_m"]].copy()
+    layer.insert(0, "id", buildings.get("id", ""))  # parcels stored by an earlier version have none
     for name, onset_m in onsets_m.items():
         layer[name] = np.maximum(buildings["ground_m"], onset_m)
     for name, policy in (

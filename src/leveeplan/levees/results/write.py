@@ -23,6 +23,7 @@ from leveeplan.levees.results.headline import built_now, headline
 from leveeplan.levees.results.outcome import Outcome, outcome_of
 from leveeplan.levees.results.pathways import pathways, places_to_survey
 from leveeplan.levees.results.projects import projects
+from leveeplan.levees.results.qgis_styles import layer_styles
 from leveeplan.levees.results.summary import buildings_layer, lines_layer, summary
 from leveeplan.levees.solve.policies import Solved
 from leveeplan.levees.works.steps import NO_STEPS
@@ -123,7 +124,8 @@ def write_results(
         "buildings": buildings_layer(outcome, _write_onsets(outcome, label, files)),
         "candidates": gpd.GeoDataFrame(geometry=frame.to_map(candidates.stretches)),
     }
-    write_layers({name: layer.assign(data=label) for name, layer in layers.items()}, files["layers"])
+    layers = {name: layer.assign(data=label) for name, layer in layers.items()}
+    write_layers(layers | {"layer_styles": layer_styles(layers, years[0])}, files["layers"])
     handover.write_weirs(built_now(lines, years[0]), files["weirs"])
     handover.write_floodwalls(built_now(lines, years[0]), label, files["floodwalls"])
     write_text(files["headline"], headline(params["name"], label, tables["summary"], lines, years))
