@@ -53,8 +53,8 @@ rule levee_robustness:
         solved=rules.solve_levees.output[0],
         again=SOLVED_AGAIN,
     output:
-        cases=f"{LEVEES}/robustness.csv",
-        projects=f"{LEVEES}/robustness_projects.csv",
+        cases=EXHIBITS.of_levees("robustness", f"{LEVEES}/robustness.csv"),
+        projects=EXHIBITS.of_levees("robustness_projects", f"{LEVEES}/robustness_projects.csv"),
         by_case=f"{LEVEES}/robustness_by_case.csv",
     log:
         f"{LOGS}/levees/robustness.log",
@@ -98,7 +98,7 @@ rule levee_budgets:
         tried=rules.solve_levee_budgets.output[0],
         solved=rules.solve_levees.output[0],
     output:
-        f"{LEVEES}/budgets.csv",
+        EXHIBITS.of_levees("budgets", f"{LEVEES}/budgets.csv"),
     log:
         f"{LOGS}/levees/budget_curve.log",
     conda:

@@ -124,9 +124,9 @@ rule levee_tables:
             rules.levee_buildings.output.notes,
         ],
     output:
-        **{table: f"{LEVEES}/{table}.csv" for table in LEVEE_TABLES},
+        **{table: EXHIBITS.of_levees(table, f"{LEVEES}/{table}.csv") for table in LEVEE_TABLES},
         **{name: f"{LEVEES}/{name}.tif" for name in ("onset", "onset_built_now", "onset_with_plan")},
-        layers=f"{OUT}/levees.gpkg",
+        layers=EXHIBITS.of_levees("layers", f"{OUT}/levees.gpkg"),
         weirs=f"{LEVEES}/sfincs.weir",
         floodwalls=f"{LEVEES}/floodadapt.geojson",
         report=f"{LEVEES}/report.json",

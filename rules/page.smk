@@ -23,7 +23,7 @@ rule write_page:
             *LEVEE_ROBUSTNESS,
         ],
     output:
-        page=f"{OUT}/plan.html",
+        page=EXHIBITS.of_levees("plan", f"{OUT}/plan.html"),
     log:
         f"{LOGS}/levees/page.log",
     benchmark:

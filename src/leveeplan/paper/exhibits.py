@@ -43,6 +43,14 @@ class Exhibits:
             f"{self.out}/{file}", caption=str(caption_file(name)), category=category, labels=labels
         )
 
+    def of_levees(self, name: str, file: str) -> Any:
+        """One of the levees' results. It is in the report if rules/captions/levees/ has a caption for it."""
+        words = caption_file(f"levees/{name}")
+        if not words.is_file():
+            return file
+        labels = {"shows": caption(f"levees/{name}")[0]}
+        return self.report(file, caption=str(words), category="0 The levees", labels=labels)
+
     def table(self, category: str, number: str) -> Any:
         return self.file(category, f"table_{number}", f"tables/table_{number}.csv")
 
