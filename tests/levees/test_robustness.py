@@ -3,12 +3,15 @@
 from collections import defaultdict
 from types import SimpleNamespace
 
+import geopandas as gpd
 import numpy as np
 import pytest
-from ridge import ACROSS, GAP_M, NOTHING_USD, PAPER, TOWN_M, lines, ridge
+import shapely
+from ridge import ACROSS, GAP_M, NOTHING_USD, PAPER, TOWN_M, lines, on_map, ridge
 
 from leveeplan.levees.evaluate.own_plans import own_plan
-from leveeplan.levees.sensitivity.cases import terrain_cases
+from leveeplan.levees.results.outcome import outcome_of
+from leveeplan.levees.sensitivity.cases import economic_cases, terrain_cases
 from leveeplan.levees.sensitivity.robustness import robustness
 
 DEAR_WALL_USD = NOTHING_USD / 2
@@ -59,3 +62,24 @@ def test_houses_move_with_the_land_and_flood_by_their_new_depth(opened, tables):
     found_usd = tables["cases"].query("kind == 'terrain'")["nothing_usd"]
     assert found_usd.tolist() == pytest.approx(by_hand_usd, rel=1e-5)
     assert np.ptp(found_usd) > 0.01 * NOTHING_USD
+
+
+def test_a_defence_keeps_its_crest_whatever_the_terrains_error(tmp_path):
+    lines(ACROSS, top=[2.75]).to_file(tmp_path / "dike.gpkg")
+    opened = ridge(tmp_path, pixel_m=2, site={"defences": {"path": "dike.gpkg", "crest": "top"}})
+    onsets_m = [case.problem.appraisal.buildings["onset_m"] for case in terrain_cases(opened.problem)]
+    assert np.unique(onsets_m).tolist() == [2.75]
+
+
+def test_areas_with_their_own_unit_cost_are_scaled_with_the_rest(tmp_path):
+    # A wall of 20 m by 1 m, at $9,000 a square metre.
+    dear = gpd.GeoDataFrame({"cost_usd_per_km_m": [9e6]}, geometry=on_map([shapely.box(-50, -50, 50, 50)]))
+    dear.to_file(tmp_path / "dear.gpkg")
+    opened = ridge(tmp_path, pixel_m=2, levees=PAPER | {"unit_costs": {"path": "dear.gpkg"}})
+    plan = own_plan(lines(ACROSS, crest_m=[3.0]), "wall", opened.problem, opened.notes)
+    build_usd = [
+        outcome_of(case.problem, {}, {"wall": plan}).costs["wall"].build_usd
+        for case in economic_cases(opened.problem)
+        if case.kind == "unit cost"
+    ]
+    assert build_usd == pytest.approx([60_000, 540_000])
