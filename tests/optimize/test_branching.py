@@ -9,6 +9,7 @@ from scipy import sparse
 
 from leveeplan.config.solving import Solver
 from leveeplan.optimize.branching import BranchAndBound, most_fractional
+from leveeplan.optimize.highs import Highs
 from leveeplan.optimize.limits import WORK_LIMIT, Allowance
 from leveeplan.optimize.program import Program
 from leveeplan.optimize.region_branching import central_wet_column
@@ -105,3 +106,9 @@ def test_a_solver_that_refuses_is_an_error(monkeypatch):
     monkeypatch.setattr(highspy.Highs, "run", lambda _: highspy.HighsStatus.kError)
     with pytest.raises(RuntimeError, match="HiGHS did not solve"):
         Knapsack(0).search("highs").backend.solve_linear(np.inf, np.inf, np.inf)
+
+
+def test_a_program_with_no_columns_is_no_refusal():
+    none = np.empty(0)
+    program = Program(sparse.csr_array((0, 0)), none, none, none, none.astype(bool), none.astype(int))
+    assert Highs(program).relax().bound_usd == 0

@@ -17,6 +17,7 @@ _NO_SOLUTION = (Status.kInfeasible, Status.kUnboundedOrInfeasible)  # every colu
 _ANSWERS = (Status.kOptimal, Status.kObjectiveBound, Status.kTimeLimit, Status.kIterationLimit, *_NO_SOLUTION)
 _NUMERICAL_TROUBLE = (Status.kUnknown, Status.kSolveError, Status.kPostsolveError, Status.kUnbounded)
 _NODE_LIMIT = Status.kSolutionLimit
+_EMPTY = Status.kModelEmpty  # nothing floods, so there is nothing to decide
 INTERIOR_FROM_ROWS = 30_000  # from nothing, the interior point method is then quicker than the simplex
 
 
@@ -73,7 +74,7 @@ class Highs(IntegerBackend):
             # The first solve in a process, perhaps a notebook's own, fixes the number of threads for all.
             self._set(threads=0, parallel="off")
             highs.run()
-        if (status := highs.getModelStatus()) not in (*_ANSWERS, _NODE_LIMIT, *_NUMERICAL_TROUBLE):
+        if (status := highs.getModelStatus()) not in (*_ANSWERS, _EMPTY, _NODE_LIMIT, *_NUMERICAL_TROUBLE):
             raise RuntimeError(f"HiGHS did not solve the program: {highs.modelStatusToString(status)}")
 
     def _warn_of_trouble(self) -> bool:
