@@ -125,6 +125,6 @@ def layer_styles(layers: Mapping[str, gpd.GeoDataFrame], start_year: int) -> pd.
             "description": "leveeplan",
             "owner": "",
             "ui": "",
-            "update_time": pd.Timestamp("2000-01-01"),  # so that equal results are equal files
+            "update_time": pd.Timestamp("2000-01-01", tz="UTC"),  # so that equal results are equal files
         }
     )
