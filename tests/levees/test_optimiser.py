@@ -15,16 +15,24 @@ from scipy import ndimage
 from tiny_terrain import PIXEL_M, tiny_ground, tiny_problem, tiny_seas
 
 from leveeplan.config.solving import Solver
-from leveeplan.levees.candidates.generate import Candidates, find_candidates
+from leveeplan.levees.candidates.generate import MOST_CRESTS_CUT, Candidates, crest_ladder, find_candidates
 from leveeplan.levees.evaluate.evaluator import evaluator_for
 from leveeplan.levees.evaluate.plans import evaluator_of, steps_of
 from leveeplan.levees.ground.barriers import ends_of_lines
+from leveeplan.levees.ground.links import segments_of
 from leveeplan.levees.results.pathways import pathways, places_to_survey
+from leveeplan.levees.sensitivity.again import solve_economic_cases
+from leveeplan.levees.sensitivity.budgets import solve_budgets
+from leveeplan.levees.sensitivity.cases import economic_cases
+from leveeplan.levees.solve import search, stages
+from leveeplan.levees.solve.bands import Bands
 from leveeplan.levees.solve.decisions import decisions_of
+from leveeplan.levees.solve.formulation import levee_program
 from leveeplan.levees.solve.incumbent import Incumbent
 from leveeplan.levees.solve.policies import Optimiser, solve_policies
-from leveeplan.levees.solve.search import Search
+from leveeplan.levees.solve.stakes import stakes_usd
 from leveeplan.levees.works.steps import Steps
+from leveeplan.optimize.solvers import load
 
 EXACT = Solver(gap=0)
 CRESTS_M = (2.25, 2.5, 3.0, 3.5)
@@ -113,6 +121,130 @@ def test_both_policies_equal_brute_force(seed, appraisal):
         assert best_usd * (1 - 1e-4) <= solved.bound_usd <= best_usd * (1 + 1e-7)
         evaluator, steps = evaluator_of(problem, solved.plan), steps_of(solved.plan)
         assert evaluator.is_within_budget(steps) and evaluator.costs(steps).total_usd <= best_usd * (1 + 1e-3)
+
+
+def small_coast(seed, **levees):
+    """A rough coast of 60 m with three houses, whose real candidates are few enough to try every plan."""
+    random = np.random.default_rng(seed)
+    bumps = ndimage.gaussian_filter(random.normal(size=(12, 12)), 1.5)
+    heights_m = 2.1 + 0.5 * bumps / bumps.std() + np.maximum(np.abs(np.arange(12) - 5.5) - 3.5, 0)
+    heights_m[:2] = -1
+    pixels = np.column_stack([random.integers(6, 12, 3), random.choice(np.arange(3, 11), 3, replace=False)])
+    seas, usd = tiny_seas([0.03, 0.2], [0.7, 0.3]), 10 ** random.uniform(5, 6.5, 3)
+    appraisal = ("paper", "practice")[seed % 2]
+    return tiny_problem(tiny_ground(heights_m.round(2)), pixels, usd, seas, appraisal=appraisal, **levees)
+
+
+def tied_in_states_m(ground, lines, crests_m):
+    """Every [state, line] of crests, 0 for none, in which each end meets ground or a line that is as high."""
+    ends, states_m = ends_of_lines(lines).reshape(-1, 2), np.zeros((1, 0))
+    for line in range(len(lines)):
+        states_m = np.concatenate([np.insert(states_m, line, one, axis=1) for one in (0, *crests_m)])
+        for at, end in enumerate(ends):
+            there = np.flatnonzero((ends == end).all(axis=1))
+            if there.max() // 2 == line:
+                met_m = states_m[:, there[there != at] // 2].max(axis=1, initial=0)
+                held_m = np.maximum(ground.height_at_m(end[None])[0] + 1e-5, met_m)
+                states_m = states_m[states_m[:, at // 2] <= held_m]
+    return states_m
+
+
+def every_fixed_plan_usd(problem, lines, crests_m):
+    """The least cost of any two-period schedule of these lines and crests, each flooded on the pixels."""
+    appraisal, ground = problem.appraisal, problem.ground
+    states_m = tied_in_states_m(ground, lines, crests_m)
+
+    @cache
+    def line_usd(line, crest_m):
+        profile = problem.unit_costs.along(segments_of(lines[[line]])[0])
+        return profile.cost_usd(np.full(profile.segments, crest_m or -np.inf)).sum()
+
+    paid_usd = np.array([sum(itertools.starmap(line_usd, enumerate(state_m))) for state_m in states_m])
+    anchors, ground_m = (appraisal.buildings[name].to_numpy() for name in ("anchor", "ground_m"))
+    holds_m = np.where(states_m > 0, states_m - appraisal.freeboard_m, -9)
+    onset_m = [np.maximum(ground.onset_m(lines, one).ravel()[anchors], ground_m) for one in holds_m]
+    lost_usd = appraisal.losses_usd(np.arange(len(anchors)), np.transpose(onset_m).astype(float))
+    price, least_usd = appraisal.build_factor + appraisal.upkeep_factor, np.inf
+    least_raise_m = appraisal.settings.crest_step_m
+    for now, now_m in enumerate(states_m):
+        kept_or_raised = (now_m == 0) | (states_m == now_m) | (states_m >= now_m + least_raise_m - 1e-9)
+        later = np.flatnonzero(kept_or_raised.all(axis=1))
+        both_usd = lost_usd[..., 0][:, [now]] + lost_usd[..., 1][:, later]  # [building, plan, curve]
+        damage_usd = np.minimum(both_usd, appraisal.cap_usd[:, None, None]).sum(axis=0)
+        build_usd = price[0] * paid_usd[now] + price[1] * (paid_usd[later] - paid_usd[now])
+        least_usd = min(least_usd, (build_usd + damage_usd @ appraisal.seas.probability).min())
+    return least_usd
+
+
+@cache
+def small_case(seed):
+    problem = small_coast(seed, candidates=1, cost_usd_per_km_m=5e6, crest_step_m=0.6)
+    candidates = find_candidates(problem)
+    return problem, candidates, every_fixed_plan_usd(problem, candidates.stretches, candidates.crests_m)
+
+
+@pytest.mark.parametrize("seed", [36, 33, 61])
+def test_real_candidates_equal_brute_force_over_all_their_crests(seed):
+    problem, candidates, best_usd = small_case(seed)
+    solved = Optimiser(evaluator_for(problem, candidates.stretches), candidates, EXACT).solve("fixed")
+    assert len(solved.plan) and solved.total_usd == pytest.approx(best_usd, rel=2e-5)
+    assert best_usd * (1 - 1e-4) <= solved.bound_usd <= best_usd * (1 + 1e-7)
+
+
+def test_the_crests_as_drawn_can_miss_the_best_plan_so_they_prove_nothing():
+    problem, candidates, best_usd = small_case(36)
+    optimiser = Optimiser(evaluator_for(problem, candidates.stretches), candidates, EXACT)
+    proposed = optimiser.solve("fixed", prove=False)
+    assert proposed.total_usd > 1.01 * best_usd and proposed.bound_usd == 0
+    assert optimiser.solve("fixed", budget_usd=np.zeros(2), prove=False).bound_usd == 0
+    best = optimiser.solve("fixed")
+    assert optimiser.solve("fixed", [best.steps], prove=False).total_usd == pytest.approx(best_usd, rel=2e-5)
+
+
+def test_the_bounds_for_other_budgets_and_cases_cover_every_crest():
+    problem, candidates, best_usd = small_case(36)
+    unlimited = solve_budgets(problem, candidates, EXACT).set_index("budget_usd").loc[np.inf]
+    assert 0.97 * best_usd <= unlimited["lower_bound_usd"] <= best_usd * (1 + 1e-7)
+    case = next(case for case in economic_cases(problem) if case.solve_again)
+    best_usd = every_fixed_plan_usd(case.problem, candidates.stretches, candidates.crests_m)
+    again = solve_economic_cases(problem, candidates, EXACT)[case.name]
+    assert 0.95 * best_usd <= again.bound_usd <= best_usd * (1 + 1e-7)
+
+
+@pytest.mark.parametrize(("iterations", "is_stopped"), [(0, True), (1e9, False)])
+def test_a_relaxation_in_stages_gives_a_true_bound_wherever_it_stops(monkeypatch, iterations, is_stopped):
+    monkeypatch.setattr(search, "STAGES_FROM_ROWS", 0)
+    monkeypatch.setattr(search, "STAGED_WORK", iterations)
+    monkeypatch.setattr(search, "ROWS_PER_ITERATION", np.inf)
+    monkeypatch.setattr(stages, "DECISIONS_APART_FROM_ROWS", 0)
+    problem, candidates, best_usd = small_case(36)
+    solved = Optimiser(evaluator_for(problem, candidates.stretches), candidates, EXACT).solve("fixed")
+    assert solved.stopped_by == ("work_limit" if is_stopped else None)
+    assert best_usd * (0.5 if is_stopped else 1 - 1e-4) <= solved.bound_usd <= best_usd * (1 + 1e-7)
+
+
+def test_the_gain_from_finer_crests_is_that_of_brute_force():
+    problem, candidates, best_usd = small_case(44)
+    finer_m = np.union1d(candidates.crests_m, candidates.crests_m - 0.15)
+    gain = 1 - every_fixed_plan_usd(problem, candidates.stretches, finer_m) / best_usd
+    solved = solve_policies(problem, candidates, EXACT, ["fixed"])["fixed"]
+    assert gain > 0.002 and solved.finer_crests_gain == pytest.approx(gain, abs=2e-5)
+
+
+def test_a_finer_crest_step_never_gives_coarser_crests():
+    ladders = {
+        step_m: crest_ladder(bumpy(1, crest_step_m=step_m).appraisal)[0] for step_m in (0.5, 0.25, 0.2, 0.1)
+    }
+    for step_m, crests_m in ladders.items():
+        assert np.diff(crests_m) == pytest.approx(step_m / 2)
+    assert len(ladders[0.1]) > 2 * MOST_CRESTS_CUT
+
+
+def test_a_long_ladder_has_cuts_for_its_ends_and_evenly_between():
+    problem = small_coast(33, candidates=1, crest_step_m=0.1, cost_usd_per_km_m=1e5)
+    drawn = find_candidates(problem).drawn_for.any(axis=0)
+    cut = np.flatnonzero(drawn)
+    assert len(drawn) > len(cut) == MOST_CRESTS_CUT and drawn[[0, -1]].all() and np.ptp(np.diff(cut)) <= 1
 
 
 def bumpy(seed, **levees):
@@ -251,14 +383,21 @@ def test_the_plan_is_the_same_on_any_number_of_cores():
     assert "01020000" in alone and plan_on("4") == alone  # the start of a line in WKB
 
 
+def program_for(incumbent):
+    stretches, decisions, bands = incumbent.stretches, incumbent.decisions, Bands(incumbent.stretches)
+    graphs, appraisal = bands.graphs(), stretches.evaluator.appraisal
+    stakes = stakes_usd(appraisal, decisions, bands.levels_m, graphs, [incumbent.best.costs])
+    return levee_program(stretches, decisions, graphs, stakes, incumbent.budget_usd)
+
+
 @pytest.mark.parametrize("seed", range(2))
 def test_what_branching_takes_to_be_wet_with_a_node_is_so_in_every_plan(seed):
     problem, candidates = three_gaps(seed, "paper")
     stretches = Optimiser(evaluator_for(problem, candidates.stretches), candidates, EXACT).stretches
     decisions, random = decisions_of(problem.appraisal, "triggers"), np.random.default_rng(seed)
     incumbent = Incumbent(stretches, decisions, np.full(2, np.inf))
-    guide, tree = Search(stretches, EXACT)._program(incumbent, [incumbent.best.costs])
-    program, backend, implied = guide.program, tree.backend, 0
+    program = program_for(incumbent)
+    backend, implied = load("highs", program), 0
     backend.set_objective(program.wet * 1.0, 1.0)
     for _ in range(20):
         heights = np.sort(random.integers(0, len(CRESTS_M) + 1, (len(decisions), len(stretches))), axis=0)

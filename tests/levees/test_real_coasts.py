@@ -1,5 +1,6 @@
 """The levees on real data, which the repository may not hold."""
 
+import geopandas as gpd
 import numpy as np
 import pyflwdir
 import pytest
@@ -8,7 +9,10 @@ import shapely
 from rasterio.features import rasterize
 from ridge import open_study
 
+from leveeplan.config.solving import Solver
+from leveeplan.levees.candidates.generate import find_candidates
 from leveeplan.levees.results.summary import lines_layer, summary
+from leveeplan.levees.solve.policies import solve_policies
 
 PAPER = {"levees": {"appraisal": "paper"}}
 
@@ -25,6 +29,14 @@ def test_east_boston_saves_most_of_its_damage_also_on_unseen_seas(east_boston):
     assert table.at["fixed", "saving"] >= 0.7 and table["gap"].max() <= 0.01 and table["within_budget"].all()
     assert table.at["triggers", "saving"] >= table.at["fixed", "saving"]
     assert table.at["triggers", "unseen_saving"] >= 0.95 * table.at["triggers", "saving"]
+
+
+def test_east_bostons_bound_is_under_a_plan_with_crests_that_its_lines_were_not_cut_for(real_data, tmp_path):
+    opened = open_study(real_data / "east-boston/study.yaml", tmp_path)
+    known = opened.outcome(known=gpd.read_file(real_data / "storms/east_boston_every_crest_plan.geojson"))
+    fixed = solve_policies(opened.problem, find_candidates(opened.problem), Solver(), ["fixed"])["fixed"]
+    print(f"Known: {known.costs['known'].total_usd:,.0f}, ours: {fixed[2:]}")
+    assert fixed.bound_usd <= known.costs["known"].total_usd and fixed.total_usd <= 22.1e6
 
 
 def test_east_bostons_lines_hold_when_burnt_in_and_flooded_by_pyflwdir(real_data, east_boston):

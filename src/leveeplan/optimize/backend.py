@@ -49,8 +49,11 @@ class Backend(ABC):
         self.tolerance = 0.0  # a relaxation may stop this share above its bound
         self._transposed = program.matrix.T.tocsr()
 
-    def suit_a_large_program(self) -> None:  # noqa: B027 (Gurobi's defaults do)
-        """Choose the options for a program whose first solve, from nothing, is much of the work."""
+    def suit_a_large_program(self, interior: bool = True) -> None:  # noqa: B027 (Gurobi's defaults do)
+        """Choose the options for a program whose first solve, from nothing, is much of the work.
+
+        `interior` lets that solve use the interior point method.
+        """
 
     def set_objective(self, objective_usd: Floats, unit_usd: float) -> None:
         """Solvers' tolerances are absolute, so costs are passed in a unit that suits the run."""

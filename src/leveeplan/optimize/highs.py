@@ -44,10 +44,10 @@ class Highs(IntegerBackend):
             if self.highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
                 raise RuntimeError(f"HiGHS refused the option {name}={value}")
 
-    def suit_a_large_program(self) -> None:
+    def suit_a_large_program(self, interior: bool = True) -> None:
         # HiGHS skips presolve once it has a basis. Devex pricing needs no weights worked out for a new one.
         self._set(presolve="on", simplex_dual_edge_weight_strategy=1)
-        if len(self.row_lower) >= INTERIOR_FROM_ROWS:
+        if interior and len(self.row_lower) >= INTERIOR_FROM_ROWS:
             self._next_method = "ipx"
 
     def _pass_objective(self) -> None:

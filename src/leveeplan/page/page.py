@@ -12,6 +12,7 @@ from leveeplan import __version__, words
 from leveeplan.config.site import Places
 from leveeplan.files import write_text
 from leveeplan.io.notes import Notes
+from leveeplan.levees.results.headline import finer_crests
 from leveeplan.levees.sensitivity.budgets import ENOUGH_WITHIN
 from leveeplan.page import charts, findings, wording
 from leveeplan.page.maps.buildings import AT_RISK_SHARE
@@ -33,6 +34,7 @@ def _templates() -> Environment:
         "money": words.money,
         "percent": words.percent,
         "gap": words.gap,
+        "finer_crests": finer_crests,
         "counted": words.plural,
         "chance": wording.chance,
         "distance": wording.distance,

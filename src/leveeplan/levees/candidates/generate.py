@@ -26,7 +26,7 @@ from leveeplan.levees.problem import Problem
 
 log = logging.getLogger(__name__)
 
-MOST_CRESTS = 14
+MOST_CRESTS_CUT = 14  # drawing cuts is slow, so any other crests use the lines of these
 NEGLIGIBLE_SHARE = 1e-4  # of the damage with nothing built: no crest is offered against less
 
 
@@ -49,7 +49,10 @@ def _damage_usd(appraisal: Appraisal, levels_m: Floats) -> Floats:
 
 
 def crest_ladder(appraisal: Appraisal) -> tuple[Floats, Floats]:
-    """The crests worth offering, and [building, crest]: the damage that each avoids."""
+    """List the crests worth offering, and the damage that each avoids, as [building, crest].
+
+    They are all the multiples of half `crest_step_m` that avoid more damage than the one below.
+    """
     # A line's length can leap as its crest passes a plateau, so crests lie closer than the least raise.
     rung_m, freeboard_m = appraisal.settings.crest_step_m / 2, appraisal.freeboard_m
     first = math.floor((appraisal.lowest_m + freeboard_m) / rung_m) + 1
@@ -58,8 +61,12 @@ def crest_ladder(appraisal: Appraisal) -> tuple[Floats, Floats]:
     damage_usd = _damage_usd(appraisal, np.r_[-np.inf, crests_m - freeboard_m])
     left_usd = damage_usd.sum(axis=0)
     kept = np.flatnonzero((left_usd[:-1] > NEGLIGIBLE_SHARE * left_usd[0]) & (left_usd[1:] < left_usd[:-1]))
-    kept = kept[::-1][:: max(1, math.ceil(len(kept) / MOST_CRESTS))][::-1]
     return crests_m[kept], np.maximum(damage_usd[:, :1] - damage_usd[:, 1 + kept], 0)
+
+
+def _crests_to_cut(crests: int) -> list[int]:
+    """Choose the crests that get cuts of their own, evenly from the highest to the lowest."""
+    return np.linspace(crests - 1, 0, min(crests, MOST_CRESTS_CUT)).round().astype(int).tolist()
 
 
 def find_candidates(problem: Problem) -> Candidates:
@@ -75,7 +82,7 @@ def find_candidates(problem: Problem) -> Candidates:
     cells = cells_of(problem, obstacles, side)
     used = np.zeros(len(cells.closed), dtype=bool)
     cuts: list[tuple[Floats, int]] = []
-    for crest in reversed(range(len(crests_m))):
+    for crest in _crests_to_cut(len(crests_m)):
         # In the terrain's own precision, or NumPy and Numba could disagree on what is under it.
         level_m = float(np.float32(crests_m[crest] + appraisal.settings.tie_in_m - DRY_WITHIN_M))
         for links in cuts_at(level_m, avoided_usd[:, crest], problem, onset_m, cells, used):

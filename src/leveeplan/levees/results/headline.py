@@ -7,6 +7,7 @@ import pandas as pd
 
 from leveeplan.words import gap, money, percent, plural
 
+LEAST_GAIN_SHOWN = 5e-4
 POLICY_WORDS = {"triggers": "With triggers", "fixed": "On a fixed schedule", "nothing": "Doing nothing"}
 
 
@@ -15,6 +16,13 @@ def built_now(lines: gpd.GeoDataFrame, start_year: int) -> gpd.GeoDataFrame:
     return lines[
         (lines["policy"] == "triggers") & (lines["build_year"] == start_year) & (lines["trigger_rise_m"] <= 0)
     ]
+
+
+def finer_crests(gain: float) -> str:
+    """Say what the search with finer crests found. More may be possible, so it never says that none is."""
+    if gain < LEAST_GAIN_SHOWN:
+        return "no cheaper plan was found with crests half as far apart"
+    return f"a plan with crests half as far apart costs {percent(gain)} less"
 
 
 def headline(
@@ -47,4 +55,6 @@ def headline(
         text.append(
             f"  {POLICY_WORDS.get(policy, policy):24}{money(row['total_usd']):>11}  {remark}".rstrip()
         )
+        if pd.notna(row["finer_crests_gain"]):
+            text.append(f"{'':39}{finer_crests(row['finer_crests_gain'])}")
     return "\n".join([*text, ""])

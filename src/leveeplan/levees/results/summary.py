@@ -55,6 +55,7 @@ def summary(outcome: Outcome, solved: Mapping[str, Solved], gap: float) -> pd.Da
     for policy, costs in outcome.costs.items():
         total_usd = costs.total_usd
         bound_usd, status = (total_usd, OPTIMAL) if policy == BASELINE else (np.nan, COSTED)
+        finer_gain = solved[policy].finer_crests_gain if policy in solved else None
         if policy in solved:
             # A section that is built ahead may happen to protect something, which the bound does not count.
             bound_usd = min(total_usd, solved[policy].bound_usd)
@@ -72,6 +73,7 @@ def summary(outcome: Outcome, solved: Mapping[str, Solved], gap: float) -> pd.Da
                 "lower_bound_usd": bound_usd,
                 "gap": _saving(bound_usd, total_usd) if status != COSTED else np.nan,
                 "status": status,
+                "finer_crests_gain": np.nan if finer_gain is None else finer_gain,
                 "saving": _saving(total_usd, nothing_usd),
                 "unseen_total_usd": unseen_usd[policy],
                 "unseen_saving": _saving(unseen_usd[policy], unseen_usd[BASELINE]),

@@ -29,9 +29,9 @@ from leveeplan.levees.solve.policies import Solved
 from leveeplan.levees.works.steps import NO_STEPS
 
 BOUND_COVERS = (
-    "Each bound covers the plans that can be made from the candidate lines at their candidate crests, "
-    "with every line tied in, and with triggers at whole multiples of {band_m:g} m of rise. "
-    "A line drawn elsewhere, or a finer trigger, may do better."
+    "Each bound covers every plan of whole candidate lines, each tied in and at any of the candidate crests, "
+    "with triggers at whole multiples of {band_m:g} m of rise. "
+    "A line drawn elsewhere, a crest in between, or a finer trigger may do better."
 )
 
 

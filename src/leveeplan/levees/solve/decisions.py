@@ -12,18 +12,24 @@ from leveeplan.levees.works.steps import ROUNDING
 
 @dataclass(frozen=True, eq=False)
 class Decisions:
-    """Each has its own crests. They are in order of period, and then of trigger."""
+    """The moments at which a policy chooses crests: one for each period and each trigger that can be set off.
+
+    They are in order of period, and then of trigger. A fixed schedule has one a period, with a trigger of 0.
+    """
 
     period: Integers
     trigger_rise_m: Floats
-    of_curve: Integers  # [curve, period]
+    of_curve: Integers  # [curve, period]: the decision that is taken on that curve then
 
     def __len__(self) -> int:
         return len(self.period)
 
     @cached_property
     def order(self) -> Integers:
-        """[pair, before | after]: nothing is lower later, or for a higher sea."""
+        """List the pairs (before, after) in which `after` must keep all that `before` has built.
+
+        `after` has the next trigger of the same period, or the same trigger in the next period.
+        """
         pairs = []
         for decision, (period, trigger_m) in enumerate(zip(self.period, self.trigger_rise_m, strict=True)):
             if trigger_m > 0:
@@ -33,19 +39,24 @@ class Decisions:
         return np.array(pairs, dtype=np.int64).reshape(-1, 2)
 
     def chance(self, probability: Floats) -> Floats:
-        """[decision]: that it is the one taken in its period, from the curves' probabilities."""
+        """The chance that each decision is the one taken in its period, from the curves' probabilities."""
         by_period = np.repeat(probability, self.of_curve.shape[1])
         return np.bincount(self.of_curve.ravel(), by_period, len(self)).astype(float)
 
     def lowest(self, period: int) -> int:
+        """The period's decision for the lowest sea."""
         return int(np.searchsorted(self.period, period))
 
     def highest(self, period: int) -> int:
+        """The period's decision for the highest sea."""
         return self.lowest(period + 1) - 1
 
 
 def decisions_of(appraisal: Appraisal, policy: str) -> Decisions:
-    """A band that no curve stands in has no decision: a sea there builds what the next lower one does."""
+    """List a policy's decisions.
+
+    A band of rise that no curve has stood in gets none: a sea there builds what the next lower band does.
+    """
     settings = appraisal.settings
     seen_m = np.maximum.accumulate(appraisal.seas.seen_rise_m(settings.lead_years), axis=1)
     band = np.floor((seen_m + ROUNDING) / settings.trigger_band_m).astype(np.int64) * (policy == "triggers")

@@ -20,7 +20,7 @@ SHORTEST_BREAK_M = 25.0  # a shorter run of high ground does not interrupt a lin
 
 
 def _joined(plan: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
-    """As few rows as say the same."""
+    """Join the lines that share a date, a trigger and a crest into as few rows as possible."""
     rows = [
         (*step, line)
         for step, part in plan.groupby(STEP_COLUMNS)
@@ -30,7 +30,7 @@ def _joined(plan: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
 
 
 def _trimmed(line: shapely.LineString, crest_m: float, problem: Problem) -> list[shapely.LineString]:
-    """Without its long runs over high ground. There it costs nothing and stops no water."""
+    """Cut a line's long runs over high ground out of it. There it costs nothing and stops no water."""
     ground, pieces = problem.ground, pieces_of(segments_of(np.array([line]))[0])
     high = ground.height_at_m(pieces.middles) >= crest_m + problem.appraisal.settings.tie_in_m - DRY_WITHIN_M
     edges = np.r_[0, np.cumsum(pieces.lengths)]
@@ -55,7 +55,7 @@ def _trimmed(line: shapely.LineString, crest_m: float, problem: Problem) -> list
 
 
 def _standing_m(plan: gpd.GeoDataFrame, lines: Shapes, counted: pd.Series) -> tuple[Floats, Floats]:
-    """The segments of `lines`, in order along each, and the crest that the counted rows give them."""
+    """Return the segments of `lines`, in order along each, and the crest that the counted rows give them."""
     both = distinct_segments(np.r_[lines, plan.geometry.to_numpy()])
     crest_m = both.highest(np.r_[np.full(len(lines), -np.inf), plan["crest_m"].where(counted, -np.inf)])
     ours = both.segment[both.line < len(lines)]
@@ -63,7 +63,7 @@ def _standing_m(plan: gpd.GeoDataFrame, lines: Shapes, counted: pd.Series) -> tu
 
 
 def _begun_in_time(plan: gpd.GeoDataFrame, problem: Problem, budgets_usd: Floats) -> gpd.GeoDataFrame:
-    """Where a period's budget falls short, sections of its sure work are built the period before."""
+    """Where a period's budget falls short, move sections that need no trigger to the period before."""
     for period, budget_usd in reversed(list(enumerate(budgets_usd))[1:]):
         sure = plan["trigger_rise_m"] <= 0
         segments, steps = distinct_segments(plan.geometry.to_numpy()), steps_of(plan)
@@ -105,7 +105,7 @@ def _begun_in_time(plan: gpd.GeoDataFrame, problem: Problem, budgets_usd: Floats
 
 
 def drawn(lines: Shapes, steps: Steps, problem: Problem, budgets_usd: Floats) -> gpd.GeoDataFrame:
-    """The plan's table."""
+    """Turn steps on `lines` into the plan's table, with a row for each step of each line that is built."""
     plan = _joined(plan_table(lines, steps))
     parts = [_trimmed(row.geometry, row.crest_m, problem) for row in plan.itertuples()]
     plan = plan.loc[plan.index.repeat(list(map(len, parts)))].reset_index(drop=True)

@@ -24,7 +24,7 @@ NOWHERE = -1
 
 @dataclass(frozen=True, eq=False)
 class FloodGraph:
-    """Its nodes are numbered from the sea, which is 0."""
+    """The routes of the water in one band, as arcs between nodes. Node 0 is the sea."""
 
     crest: int  # the lowest that holds this band
     nodes: int
@@ -36,6 +36,8 @@ class FloodGraph:
 
 
 class FloodGraphs:
+    """Reduces the evaluator's passes to a graph for each band, and keeps those that it has made."""
+
     def __init__(self, stretches: Stretches) -> None:
         self.stretches, self.passes = stretches, stretches.evaluator.still.graph
         self.today_m = self.passes.flood(self.passes.sill_m)[0]  # [place]
@@ -43,7 +45,7 @@ class FloodGraphs:
 
     @cached_property
     def _barriers(self) -> tuple[Integers, list[Barrier]]:
-        """Each edge's barrier, as a position in the list."""
+        """Return the number of each edge's barrier, and the list of barriers that the numbers refer to."""
         by_edge = defaultdict(set)
         crossing = self.stretches.of_segment[self.passes.crossed_by]
         for edge, stretch in zip(self.passes.crossed.tolist(), crossing.tolist(), strict=True):
@@ -54,6 +56,7 @@ class FloodGraphs:
         return number, list(numbers)
 
     def between(self, low_m: float, high_m: float) -> FloodGraph:
+        """The graph of the band between these levels."""
         if (low_m, high_m) not in self._known:
             self._known[low_m, high_m] = self._reduced(low_m, high_m)
         return self._known[low_m, high_m]
@@ -83,7 +86,10 @@ class FloodGraphs:
 
 
 class _Network:
-    """Every reduction keeps, for every plan, which valued nodes are wet."""
+    """A graph that is being made smaller. A node is *valued* if it has a building.
+
+    No reduction changes, for any plan, which valued nodes are wet.
+    """
 
     def __init__(self, valued: set[int]) -> None:
         self.valued = valued
@@ -92,7 +98,7 @@ class _Network:
         self.merged_into: dict[int, int] = {}
 
     def add(self, tail: int, head: int, barrier: Barrier) -> None:
-        """Unless the same way is open whenever this one is."""
+        """Add an arc, unless another between the same nodes is open whenever this one is."""
         if head in (tail, SEA):
             return
         known = self.out_of[tail][head] = self.into[head].setdefault(tail, set())
@@ -109,6 +115,7 @@ class _Network:
         return into, out_of
 
     def presolve(self) -> None:
+        """Merge and bypass nodes until none is left that can be."""
         waiting = dict.fromkeys(sorted(self.into, reverse=True))
         while waiting:
             node, _ = waiting.popitem()
@@ -118,7 +125,10 @@ class _Network:
                     waiting |= dict.fromkeys(around)
 
     def _merge(self, node: int) -> bool:
-        """A node is as wet as one that feeds it freely, if that is the sea, its only feeder, or fed back."""
+        """Merge a node into one that is always just as wet, and say whether there was one.
+
+        That one feeds it by an open arc, and is the sea, its only feeder, or fed back by an open arc.
+        """
         into = self.into[node]
         for tail, barriers in into.items():
             if OPEN in barriers and (
@@ -140,7 +150,7 @@ class _Network:
         return True
 
     def _bypass(self, node: int) -> bool:
-        """A node of no value gives way to arcs straight through it, if they are no more than its own."""
+        """Replace a node of no value by arcs straight through it, unless that makes more arcs. Say if so."""
         if node in self.valued:
             return False
         into, out_of = (
@@ -158,6 +168,7 @@ class _Network:
         return True
 
     def numbered(self, crest: int, home: Integers) -> FloodGraph:
+        """Number the nodes that are left. `home` is each building's node before the reductions."""
         number = {node: at for at, node in enumerate(sorted({SEA, *self.into, *self.out_of}))}
         for node, target in reversed(self.merged_into.items()):
             number[node] = number.get(target, NOWHERE)

@@ -1,11 +1,15 @@
-"""The cut formulation for lines. docs/levees.md says why its optimum bounds every plan on the candidates.
+"""The mixed-integer program for lines. docs/levees.md says why its optimum bounds every plan that it offers.
 
+Its blocks of columns are:
+
+    certain           always 1: the sea, which is wet
     stands[d, s, k]   binary: at decision d, stretch s stands at crest k or higher
-    wet[d, band, n]   in [0, 1]: at decision d, that band of levels reaches node n
     ahead[t]          money spent by period t on sections of lines that are closed only later
     excess            how far the greatest of several bounds on the damage lies above the first
+    wet[d, band, n]   in [0, 1]: at decision d, that band of levels reaches node n
 
-What stands is paid for as long as it stands, at price[t] − price[t + 1]. That sums to paying each raise once.
+Its blocks of rows are `certain`, `budget`, `crest_order`, `never_lowered`, `least_raise`, `tie_in`,
+`flooding` and `damage`. Each `_add_` function below gives its block's formula.
 """
 
 from collections import defaultdict
@@ -13,41 +17,51 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike
-from scipy import sparse
 
 from leveeplan.arrays import Flags, Floats, Integers
+from leveeplan.levees.solve.blocks import ABSENT, Blocks
 from leveeplan.levees.solve.decisions import Decisions
 from leveeplan.levees.solve.flood_graphs import FloodGraph
 from leveeplan.levees.solve.stretches import Stretches
 from leveeplan.levees.water.passes import SEA
 from leveeplan.optimize.program import Program
 
-CERTAIN = 0  # a column that is always 1: the sea, which is wet
 EXCESS_UNITS = 1000.0  # in the damage with nothing built, to keep that column's rows well scaled
 
 
 @dataclass(frozen=True, eq=False)
 class LeveeProgram(Program):
+    """The program, with what is needed to read its solutions."""
+
     objective_usd: Floats
-    stands: Integers  # [decision, stretch, crest]: its column, or -1 if that is not offered
-    wet: Flags  # [column]
+    columns: dict[str, Integers]  # by block; an empty block is left out
+    rows: dict[str, Integers]  # likewise
+    stands: Integers  # [decision, stretch, crest]: its column, or ABSENT if it cannot stand so high
+    before_wet: Integers  # [band, decision]: add a node's number to get its column; ABSENT if it has none
     graphs: list[FloodGraph]  # [band]
-    before_wet: Integers  # [band, decision]: add a node's number for its column; -1 where there are none
     decisions: Decisions
 
     @cached_property
+    def wet(self) -> Flags:
+        """Whether each column is in the block `wet`."""
+        return np.isin(np.arange(len(self.upper)), self.columns.get("wet", []))
+
+    @cached_property
     def period(self) -> Integers:
-        """[column]"""
-        period = np.zeros(len(self.upper) + 1, dtype=np.int64)
+        """The period of each `stands` and `wet` column, and 0 for the others."""
+        period = np.zeros(len(self.upper) + 1, dtype=np.int64)  # the last takes what is ABSENT
         period[self.stands] = self.decisions.period[:, None, None]
-        for band, decision in np.argwhere(self.before_wet >= 0):
+        for band, decision in np.argwhere(self.before_wet != ABSENT):
             first = self.before_wet[band, decision] + 1
             period[first : first + self.graphs[band].nodes - 1] = self.decisions.period[decision]
         return period[:-1]
 
     def wet_with(self, column: int) -> list[int]:
-        """Where water reaches a building, it also does at higher levels, earlier, and on a lower sea."""
+        """List the `wet` columns that are 1 in every plan in which this one is.
+
+        Water that reaches a building also does so at higher levels. It does so too in earlier periods and
+        under lower triggers, since no more stands then.
+        """
         if not self.wet[column]:
             return []
         start = self.before_wet[self.before_wet < column].max()
@@ -59,45 +73,12 @@ class LeveeProgram(Program):
             if band in bands:
                 reached |= graph.of_building == column - start
             nodes, starts = np.unique(graph.of_building[reached]), self.before_wet[band, earlier]
-            columns += np.add.outer(starts[starts >= 0], nodes[nodes > SEA]).ravel().tolist()
+            columns += np.add.outer(starts[starts != ABSENT], nodes[nodes > SEA]).ravel().tolist()
         return columns
 
     def standing(self, values: Floats) -> Floats:
-        """[decision, stretch, crest]"""
+        """Read the values of `stands` from a solution, as [decision, stretch, crest]."""
         return np.append(values, 0.0)[self.stands]
-
-
-class _Rows:
-    def __init__(self) -> None:
-        self.count = 0
-        self._entries: list[tuple[np.ndarray, ...]] = []
-        self._sides: list[Floats] = []
-
-    def new(self, count: int, lower: float = 0.0, upper: float = np.inf) -> Integers:
-        self._sides.append(np.tile([lower, upper], (count, 1)))
-        self.count += count
-        return np.arange(self.count - count, self.count)
-
-    def put(self, rows: ArrayLike, columns: ArrayLike, factors: ArrayLike) -> None:
-        self._entries.append(tuple(part.ravel() for part in np.broadcast_arrays(rows, columns, factors)))
-
-    def at_least(self, larger: Integers, smaller: Integers) -> None:
-        """A row for each pair whose smaller column is there."""
-        there = smaller >= 0
-        rows = self.new(int(there.sum()))
-        self.put(rows, larger[there], 1.0)
-        self.put(rows, smaller[there], -1.0)
-
-    def finish(self, columns: int) -> tuple[sparse.csr_array, Floats, Floats]:
-        row, column, factor = (np.concatenate(parts) for parts in zip(*self._entries, strict=True))
-        matrix = sparse.csr_array((factor.astype(float), (row, column)), shape=(self.count, columns))
-        matrix.eliminate_zeros()
-        lower, upper = np.concatenate(self._sides).T.copy()
-        # Choices that stand for several stretches leave many rows empty, or twins of others.
-        mixer = np.random.default_rng(0).random((columns, 2))
-        first = np.unique(np.c_[matrix @ mixer, lower, upper], axis=0, return_index=True)[1]
-        kept = (np.isin(np.arange(self.count), first) & (np.diff(matrix.indptr) > 0)) | np.isfinite(upper)
-        return matrix[kept], lower[kept], upper[kept]
 
 
 def levee_program(
@@ -107,61 +88,161 @@ def levee_program(
     stakes_usd: list[Floats],
     budget_usd: Floats,
 ) -> LeveeProgram:
-    """`stakes_usd` has [node, decision, order] for each of `graphs`. Each order bounds the damage."""
-    offered, choices = stretches.choices >= 0, int(stretches.choices.max()) + 1
-    stands = np.where(offered, 1 + choices * np.arange(len(decisions))[:, None, None] + stretches.choices, -1)
-    ahead = 1 + choices * len(decisions) + np.arange(len(budget_usd) - 1)
-    unit_usd = max(float(np.minimum(budget_usd, stretches.raise_usd.sum()).max()), 1.0)
-    rows = _Rows()
-    rows.put(rows.new(1, 1.0, 1.0), CERTAIN, 1.0)
-    _add_budgets(rows, stands, ahead, stretches, decisions, budget_usd, unit_usd)
-    _add_order(rows, stands, decisions)
-    _add_least_raises(rows, stands, stretches, decisions)
-    _add_ties(rows, stands, stretches)
+    """Build the program for one policy and budget.
 
-    appraisal = stretches.evaluator.appraisal
-    holding = -np.diff(appraisal.build_factor + appraisal.upkeep_factor, append=0)
-    chance = decisions.chance(appraisal.seas.probability)
-    choice_usd = np.bincount(stretches.choices[offered], stretches.raise_usd[offered])
-    building_usd = np.outer(chance * holding[decisions.period], choice_usd)
-    objective_usd = np.r_[0.0, building_usd.ravel(), holding[:-1] * unit_usd]
-    excess = len(objective_usd)
-    damage_usd = [np.zeros((excess + 1, stakes_usd[0].shape[2]))]  # [column, order]
-    columns = excess + 1
-    before_wet = np.full((len(graphs), len(decisions)), -1)
-    for bands in _alike(graphs):
-        graph, by_node_usd = graphs[bands[0]], np.sum([stakes_usd[band] for band in bands], axis=0)
-        damage_usd[0][CERTAIN] += by_node_usd[SEA].sum(axis=0)
-        for decision in np.flatnonzero(by_node_usd[1:].any(axis=(0, 2))):
-            before_wet[bands, decision] = columns - 1
-            wet = np.r_[CERTAIN, columns + np.arange(graph.nodes - 1)]
-            _add_flooding(rows, graph, wet, stands[decision, :, min(graph.crest, stands.shape[2] - 1)])
-            damage_usd.append(by_node_usd[1:, decision])
-            columns += graph.nodes - 1
-    objective_usd = np.pad(objective_usd, (0, columns - excess)) + _add_damage(
-        rows, np.concatenate(damage_usd), excess
-    )
-    binary, upper = np.zeros(columns, dtype=bool), np.ones(columns)
-    binary[stands[:, offered]], upper[ahead], upper[excess] = True, 1 + np.arange(len(ahead)), EXCESS_UNITS
-    matrix, row_lower, row_upper = rows.finish(columns)
+    `graphs` has one graph for each band of levels, and `stakes_usd` the stakes of its nodes, as
+    [node, decision, sharing]. Each sharing gives a lower bound on the damage: see stakes.py.
+    """
+    blocks = Blocks()
+    (certain,) = blocks.add_columns("certain", 1)
+    blocks.put(blocks.add_rows("certain", 1, 1.0, 1.0), certain, 1.0)
+
+    stands = _add_stands(blocks, stretches, decisions)
+    _add_budgets(blocks, stands, stretches, decisions, budget_usd)
+    _add_order(blocks, stands, decisions)
+    _add_least_raises(blocks, stands, stretches, decisions)
+    _add_ties(blocks, stands, stretches)
+
+    (excess,) = blocks.add_columns("excess", 1, EXCESS_UNITS)
+    before_wet, wet, damage_usd = _add_flooding(blocks, stands, certain, graphs, stakes_usd)
+    _add_damage(blocks, wet, damage_usd, excess)
+
+    program, rows = blocks.finish()
     return LeveeProgram(
-        matrix,
-        row_lower,
-        row_upper,
-        upper=upper,
-        binary=binary,
-        budget_rows=np.flatnonzero(np.isinf(row_lower)),
-        objective_usd=objective_usd,
+        **vars(program),
+        objective_usd=blocks.objective_usd(),
+        columns=blocks.columns(),
+        rows=rows,
         stands=stands,
-        wet=np.arange(columns) > excess,
-        graphs=graphs,
         before_wet=before_wet,
+        graphs=graphs,
         decisions=decisions,
     )
 
 
-def _alike(graphs: list[FloodGraph]) -> list[list[int]]:
-    """Bands with the same routes flood alike, so they share their columns."""
+def _holding_price(stretches: Stretches) -> Floats:
+    """The cost of having a dollar's worth of levee stand through each period: price[t] − price[t + 1].
+
+    Summed over the periods in which it stands, that pays for each raise once, with its upkeep.
+    """
+    appraisal = stretches.evaluator.appraisal
+    return -np.diff(appraisal.build_factor + appraisal.upkeep_factor, append=0)
+
+
+def _add_stands(blocks: Blocks, stretches: Stretches, decisions: Decisions) -> Integers:
+    """Add the columns `stands` with their expected cost, and return them as [decision, stretch, crest]."""
+    possible, choices = stretches.choices != ABSENT, int(stretches.choices.max()) + 1
+    columns = blocks.add_columns("stands", len(decisions) * choices, binary=True).reshape(-1, choices)
+    chance = decisions.chance(stretches.evaluator.appraisal.seas.probability)
+    choice_usd = np.bincount(stretches.choices[possible], stretches.raise_usd[possible])
+    blocks.add_cost(columns, np.outer(chance * _holding_price(stretches)[decisions.period], choice_usd))
+    return np.where(possible, columns[:, stretches.choices], ABSENT)
+
+
+def _add_budgets(
+    blocks: Blocks, stands: Integers, stretches: Stretches, decisions: Decisions, budget_usd: Floats
+) -> None:
+    """Keep each period within its budget on any sea, and add the columns `ahead`.
+
+        cost · (stands[t, highest sea] − stands[t − 1, lowest sea]) + ahead[t] − ahead[t − 1] <= budget[t]
+
+    The same sum for the lowest sea is at least 0, so only work that is sure to be needed is built ahead.
+    """
+    unit_usd = max(float(np.minimum(budget_usd, stretches.raise_usd.sum()).max()), 1.0)
+    ahead = blocks.add_columns("ahead", len(budget_usd) - 1, upper=np.arange(1, len(budget_usd)))
+    blocks.add_cost(ahead, _holding_price(stretches)[:-1] * unit_usd)
+    possible = stretches.choices != ABSENT
+    cost = stretches.raise_usd[possible] / unit_usd
+
+    def limit_spending(period: int, decision: int, lower: float, upper: float) -> None:
+        (row,) = blocks.add_rows("budget", 1, lower, upper)
+        blocks.put(row, stands[decision][possible], cost)
+        blocks.put(row, ahead[period : period + 1], 1.0)
+        if period:
+            blocks.put(row, stands[decisions.lowest(period - 1)][possible], -cost)
+            blocks.put(row, ahead[period - 1], -1.0)
+
+    for period in np.flatnonzero(budget_usd < stretches.raise_usd.sum()).tolist():
+        limit_spending(period, decisions.highest(period), -np.inf, budget_usd[period] / unit_usd)
+        if decisions.lowest(period) < decisions.highest(period):
+            limit_spending(period, decisions.lowest(period), 0.0, np.inf)
+
+
+def _add_order(blocks: Blocks, stands: Integers, decisions: Decisions) -> None:
+    """Make a crest include those below it, and let nothing be lower later or on a higher sea.
+
+    stands[d, s, k] >= stands[d, s, k + 1]    and    stands[next d, s, k] >= stands[d, s, k]
+    """
+    blocks.add_at_least("crest_order", stands[..., :-1], stands[..., 1:])
+    blocks.add_at_least("never_lowered", stands[decisions.order[:, 1]], stands[decisions.order[:, 0]])
+
+
+def _add_least_raises(blocks: Blocks, stands: Integers, stretches: Stretches, decisions: Decisions) -> None:
+    """Make a stretch either keep its crest or rise by at least `crest_step_m`.
+
+        at[d, s, k] <= at[next d, s, k] + stands[next d, s, the least raise of k]
+
+    Here at[k] = stands[k] − stands[k + 1], which says that it stands at just that crest.
+    """
+    padded = np.pad(stands, ((0, 0), (0, 0), (0, 1)), constant_values=ABSENT)
+    can_rise_too_little = padded[0, :, 1:] != padded[0][:, stretches.least_raise]
+    stretch, crest = np.nonzero(stretches.offered & can_rise_too_little)
+    for before, after in decisions.order:
+        rows = blocks.add_rows("least_raise", len(stretch))
+        for decision, sign in ((after, 1.0), (before, -1.0)):
+            blocks.put(rows, stands[decision, stretch, crest], sign)
+            blocks.put(rows, stands[decision, stretch, crest + 1], -sign)
+        raised = padded[after, stretch, stretches.least_raise[crest]]
+        blocks.put(rows[raised != ABSENT], raised[raised != ABSENT], 1.0)
+
+
+def _add_ties(blocks: Blocks, stands: Integers, stretches: Stretches) -> None:
+    """Make another stretch carry on from each junction whose ground is too low to end in.
+
+    Σ stands[d, other s, k] >= stands[d, s, k]
+    """
+    for crest, offered in enumerate(stretches.offered.T):
+        stretch, end = np.nonzero(offered[:, None] & ~stretches.tied[stretches.ends, crest])
+        loose_end, other = stretches.meeting[stretches.ends[stretch, end]].tocoo().coords
+        reaches = stretches.choices[other, crest] != ABSENT
+        loose_end, other = loose_end[reaches], other[reaches]
+        is_ring = stretches.ends[stretch, 0] == stretches.ends[stretch, 1]
+        for columns in stands[:, :, crest]:
+            rows = blocks.add_rows("tie_in", len(stretch))
+            blocks.put(rows[loose_end], columns[other], 1.0)
+            # `other` includes the stretch itself, which is taken out again here. A ring meets itself.
+            blocks.put(rows, columns[stretch], np.where(is_ring, -1.0, -2.0))
+
+
+def _add_flooding(
+    blocks: Blocks, stands: Integers, certain: int, graphs: list[FloodGraph], stakes_usd: list[Floats]
+) -> tuple[Integers, Integers, Floats]:
+    """Add the columns `wet`, and let water pass along every arc on which no stretch stands high enough.
+
+        wet[d, head] >= wet[d, tail] − Σ stands[d, s, the band's crest], over the stretches s on the arc
+
+    Returns `LeveeProgram.before_wet`, the columns that bear damage, and their stakes as [column, sharing].
+    """
+    before_wet = np.full((len(graphs), len(stands)), ABSENT)
+    columns, damage_usd = [np.array([certain])], [np.zeros((1, stakes_usd[0].shape[2]))]
+    for bands in _bands_alike(graphs):
+        graph, by_node_usd = graphs[bands[0]], np.sum([stakes_usd[band] for band in bands], axis=0)
+        crest = min(graph.crest, stands.shape[2] - 1)  # above the highest crest, no stretch stops an arc
+        damage_usd[0] += by_node_usd[SEA].sum(axis=0)
+        for decision in np.flatnonzero(by_node_usd[1:].any(axis=(0, 2))):
+            ashore = blocks.add_columns("wet", graph.nodes - 1)
+            wet, arcs = np.r_[certain, ashore], blocks.add_rows("flooding", len(graph.tails))
+            blocks.put(arcs, wet[graph.heads], 1.0)
+            blocks.put(arcs, wet[graph.tails], -1.0)
+            blocks.put(arcs[graph.stopped], stands[decision, graph.stopped_by, crest], 1.0)
+            before_wet[bands, decision] = ashore[0] - 1
+            columns.append(ashore)
+            damage_usd.append(by_node_usd[1:, decision])
+    return before_wet, np.concatenate(columns), np.concatenate(damage_usd)
+
+
+def _bands_alike(graphs: list[FloodGraph]) -> list[list[int]]:
+    """Group the bands that have the same routes. They flood alike, so they share their columns."""
     bands = defaultdict(list)
     for band, graph in enumerate(graphs):
         routes = (part.tobytes() for part in (graph.tails, graph.heads, graph.stopped, graph.stopped_by))
@@ -169,86 +250,16 @@ def _alike(graphs: list[FloodGraph]) -> list[list[int]]:
     return list(bands.values())
 
 
-def _add_budgets(
-    rows: _Rows,
-    stands: Integers,
-    ahead: Integers,
-    stretches: Stretches,
-    decisions: Decisions,
-    budget_usd: Floats,
-    unit_usd: float,
-) -> None:
-    """cost · (stands[t, highest sea] − stands[t − 1, lowest sea]) + ahead[t] − ahead[t − 1] <= budget[t]
+def _add_damage(blocks: Blocks, wet: Integers, damage_usd: Floats, excess: int) -> None:
+    """Charge the greatest damage that any sharing of the stakes counts: the first one's, plus `excess`.
 
-    That holds on any sea. The same sum for the lowest sea is at least 0: only sure work is built ahead.
+    excess >= (stakes[sharing] − stakes[first sharing]) · wet
     """
-    offered = stretches.choices >= 0
-    cost = stretches.raise_usd[offered] / unit_usd
-
-    def spending(period: int, decision: int, lower: float, upper: float) -> None:
-        (row,) = rows.new(1, lower, upper)
-        rows.put(row, stands[decision][offered], cost)
-        rows.put(row, ahead[period : period + 1], 1.0)
-        if period:
-            rows.put(row, stands[decisions.lowest(period - 1)][offered], -cost)
-            rows.put(row, ahead[period - 1], -1.0)
-
-    for period in np.flatnonzero(budget_usd < stretches.raise_usd.sum()).tolist():
-        spending(period, decisions.highest(period), -np.inf, budget_usd[period] / unit_usd)
-        if decisions.lowest(period) < decisions.highest(period):
-            spending(period, decisions.lowest(period), 0.0, np.inf)
-
-
-def _add_order(rows: _Rows, stands: Integers, decisions: Decisions) -> None:
-    """stands[d, s, k] >= stands[d, s, k + 1], and stands[later or higher d, s, k] >= stands[d, s, k]"""
-    rows.at_least(stands[..., :-1], stands[..., 1:])
-    rows.at_least(stands[decisions.order[:, 1]], stands[decisions.order[:, 0]])
-
-
-def _add_least_raises(rows: _Rows, stands: Integers, stretches: Stretches, decisions: Decisions) -> None:
-    """at[d, s, k] <= at[next d, s, k] + stands[next d, s, the least raise of k]
-
-    Here at[k] = stands[k] − stands[k + 1]: it stands at just that crest.
-    """
-    padded = np.pad(stands, ((0, 0), (0, 0), (0, 1)), constant_values=-1)
-    stretch, crest = np.nonzero(stretches.offered & (padded[0, :, 1:] != padded[0][:, stretches.least_raise]))
-    for before, after in decisions.order:
-        new, beyond = rows.new(len(stretch)), padded[after, stretch, stretches.least_raise[crest]]
-        for decision, sign in ((after, 1.0), (before, -1.0)):
-            rows.put(new, stands[decision, stretch, crest], sign)
-            rows.put(new, stands[decision, stretch, crest + 1], -sign)
-        rows.put(new[beyond >= 0], beyond[beyond >= 0], 1.0)
-
-
-def _add_ties(rows: _Rows, stands: Integers, stretches: Stretches) -> None:
-    """Σ stands[d, other s, k] >= stands[d, s, k], at each junction too low for crest k to end in."""
-    for crest, offered in enumerate(stretches.offered.T):
-        stretch, end = np.nonzero(offered[:, None] & ~stretches.tied[stretches.ends, crest])
-        end_at, other = stretches.meeting[stretches.ends[stretch, end]].tocoo().coords
-        reaches = stretches.choices[other, crest] >= 0
-        end_at, other = end_at[reaches], other[reaches]
-        ring = stretches.ends[stretch, 0] == stretches.ends[stretch, 1]
-        for columns in stands[:, :, crest]:
-            new = rows.new(len(stretch))
-            rows.put(new[end_at], columns[other], 1.0)
-            rows.put(new, columns[stretch], np.where(ring, -1.0, -2.0))  # it is among those that meet there
-
-
-def _add_flooding(rows: _Rows, graph: FloodGraph, wet: Integers, stands: Integers) -> None:
-    """wet[head] >= wet[tail] − Σ stands[d, s, k] over the stretches s on the arc, at the band's crest k."""
-    arcs = rows.new(len(graph.tails))
-    rows.put(arcs, wet[graph.heads], 1.0)
-    rows.put(arcs, wet[graph.tails], -1.0)
-    rows.put(arcs[graph.stopped], stands[graph.stopped_by], 1.0)
-
-
-def _add_damage(rows: _Rows, damage_usd: Floats, excess: int) -> Floats:
-    """excess >= (stakes[order] − stakes[0]) · wet, for each later order. Returns the damage's objective."""
-    objective_usd = damage_usd[:, 0].copy()
-    objective_usd[excess] = max(damage_usd.sum(axis=0).max(), 1.0) / EXCESS_UNITS
+    unit_usd = max(damage_usd.sum(axis=0).max(), 1.0) / EXCESS_UNITS
+    blocks.add_cost(wet, damage_usd[:, 0])
+    blocks.add_cost(excess, unit_usd)
     for other_usd in damage_usd.T[1:]:
-        (row,) = rows.new(1)
-        more = (other_usd - damage_usd[:, 0]) / objective_usd[excess]
-        rows.put(row, np.arange(len(more)), np.where(np.abs(more) > 1e-9, -more, 0.0))
-        rows.put(row, excess, 1.0)
-    return objective_usd
+        (row,) = blocks.add_rows("damage", 1)
+        more = (other_usd - damage_usd[:, 0]) / unit_usd
+        blocks.put(row, wet, np.where(np.abs(more) > 1e-9, -more, 0.0))
+        blocks.put(row, excess, 1.0)

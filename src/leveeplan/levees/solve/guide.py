@@ -22,6 +22,8 @@ FIRST_SEARCH, SEARCH_GROWTH = 8, 2
 
 @dataclass
 class Guide:
+    """The levees' side of `optimize.branching.Model`. `understated` are plans that were undercosted."""
+
     program: LeveeProgram
     incumbent: Incumbent
     allowance: Allowance
@@ -35,16 +37,16 @@ class Guide:
         return self.incumbent.best.total_usd
 
     def take_solution(self, values: Floats, enough_usd: float) -> None:
-        schedule, counted_usd = (
-            self.program.standing(values) > 0.5,
-            float(values @ self.program.objective_usd),
-        )
+        """Offer a whole solution's plan. If it costs much more than the program counted, ask to tighten."""
+        schedule = self.program.standing(values) > 0.5
+        counted_usd = float(values @ self.program.objective_usd)
         self.incumbent.offer(schedule)
         if not is_within(self.allowance.solver.gap, self.incumbent_usd, counted_usd):
             self.understated.append(self.incumbent.costed(schedule))
             self.allowance.interrupted = self.may_interrupt
 
     def round(self, values: Floats, enough_usd: float) -> None:
+        """Offer a fractional solution rounded at three thresholds, and now and then search near it."""
         standing = self.program.standing(values).round(6)
         for threshold in (0.99, 0.5, 0.01):
             if self.incumbent_usd > enough_usd:
@@ -55,7 +57,7 @@ class Guide:
             self._search_nearby(values)
 
     def _search_nearby(self, values: Floats) -> None:
-        """The solver's own search, on only the lines that the relaxation uses, and for what it keeps dry.
+        """Run the solver's own search on only the lines that the relaxation uses, for what it keeps dry.
 
         Rounding fails where a line just fits the budget. This only finds plans: its bound is not used.
         """
@@ -74,7 +76,10 @@ class Guide:
         log.info("Near node %d: %.0f", self._nodes, self.incumbent_usd)
 
     def branch_column(self, values: Floats) -> int:
-        """Whether a rich area floods settles a tight budget far sooner than any one stretch does."""
+        """Choose the fractional column with most money at stake, early periods first.
+
+        Flooding is preferred: whether a rich area floods settles a tight budget sooner than any stretch.
+        """
         program, unsure = self.program, np.minimum(values, 1 - values)
         at_stake_usd = np.where(unsure > WHOLE_WITHIN, unsure * program.objective_usd, 0.0)
         at_stake_usd *= LATER_COUNTS**program.period

@@ -12,7 +12,7 @@ from leveeplan.levees.works.steps import NO_STEPS, ROUNDING, Steps
 
 
 class Solution(NamedTuple):
-    """Whole, tied-in lines. `total_usd` counts what the budget makes them pay ahead."""
+    """A plan of whole stretches with its costs. `total_usd` includes beginning early for the budget."""
 
     steps: Steps
     costs: Costs
@@ -45,12 +45,13 @@ class Incumbent:
         return extra_usd
 
     def costed(self, schedule: Flags) -> Solution:
+        """Cost a schedule as it is, legal or not."""
         steps = self.stretches.steps(schedule, self.decisions)
         costs = self.stretches.evaluator.costs(steps, like=self.best.costs)
         return Solution(steps, costs, costs.total_usd + self.early_payment_usd(schedule))
 
     def offer(self, schedule: Flags) -> None:
-        """Whatever of it is legal."""
+        """Lower a schedule until it is legal, and keep it if it fits the budget and is the cheapest yet."""
         schedule = self.stretches.made_legal(schedule, self.decisions)
         key = np.packbits(schedule).tobytes()
         if key not in self._tried and np.isfinite(self.early_payment_usd(schedule)):

@@ -1,147 +1,180 @@
-"""The best plan on the candidates for one policy, and the proof of how good it is."""
+"""The search for one policy's best plan on some stretches and crests, and the bound that it proves."""
 
-import itertools
 import logging
 
 import numpy as np
 
-from leveeplan.arrays import Floats
 from leveeplan.config.solving import Solver
 from leveeplan.levees.evaluate.costs import Costs
-from leveeplan.levees.evaluate.evaluator import LEVEL_MARGIN_M
-from leveeplan.levees.solve.decisions import Decisions
-from leveeplan.levees.solve.flood_graphs import FloodGraph, FloodGraphs
+from leveeplan.levees.solve.bands import Bands
 from leveeplan.levees.solve.formulation import levee_program
 from leveeplan.levees.solve.guide import Guide
-from leveeplan.levees.solve.incumbent import Incumbent, Solution
+from leveeplan.levees.solve.incumbent import Incumbent
+from leveeplan.levees.solve.stages import relax_in_stages
 from leveeplan.levees.solve.stakes import counted_usd, stakes_usd
 from leveeplan.levees.solve.stretches import Stretches
 from leveeplan.optimize.branching import BranchAndBound, Searched
-from leveeplan.optimize.limits import UNPROVEN, Allowance, is_within
+from leveeplan.optimize.limits import TIME_LIMIT, UNPROVEN, WORK_LIMIT, Allowance, is_within
 from leveeplan.optimize.solvers import load
 
 log = logging.getLogger(__name__)
 
 SHARE_OF_GAP = 0.2  # how much of the gap the bands' width may use up
-CLOSER_GAP = 0.2
-LEVELS_A_ROUND = 12
-MOST_ROUNDS = 20
-MOST_ORDERS = 6  # of the stakes of buildings that can lose all they are worth
+CLOSER_GAP = 0.2  # the share of the gap that a small relaxation is held to, since it is quick
+SHORT_EFFORT, SHORT_GAP = 0.1, 0.25  # the shares of the effort and of the gap that a short search has
+MOST_ROUNDS = 20  # of solving and tightening, in both loops together
+MOST_SHARINGS = 6  # of the stakes of buildings that can lose all they are worth
 ROWS_AT_FULL_EFFORT = 15_000  # a larger program gets fewer iterations, as each takes longer
+STAGES_FROM_ROWS = 5_000
+STAGED_SPEEDUP = 4  # in stages, a relaxation is as quick as one of a quarter the rows
+# The stages of all rounds together may take this many iterations × rows, or one iteration for so many rows.
+STAGED_WORK, ROWS_PER_ITERATION = 1.5e9, 40
+
+
+def shortened(solver: Solver) -> Solver:
+    """The settings for a short search near a good plan, whose bound is not used.
+
+    Its gap is closer, since a search stops once it is within its gap and would miss any smaller gain.
+    """
+    limit_s = solver.time_limit_s and solver.time_limit_s * SHORT_EFFORT
+    short = {"effort": solver.effort * SHORT_EFFORT, "gap": solver.gap * SHORT_GAP, "time_limit_s": limit_s}
+    return solver.model_copy(update=short)
 
 
 class Search:
-    """Keeps the bands that it has found it needs, from one solve to the next."""
+    """Searches the plans that `stretches` offers. It keeps its bands from one run to the next.
 
-    def __init__(self, stretches: Stretches, solver: Solver) -> None:
-        self.stretches, self.solver, self.graphs = stretches, solver, FloodGraphs(stretches)
-        appraisal = stretches.evaluator.appraisal
-        ends_m = appraisal.lowest_m - LEVEL_MARGIN_M / 2, appraisal.highest_m
-        self.levels_m = np.union1d(stretches.holds_m, ends_m)
+    With `in_stages`, a large relaxation may be stopped before it suggests any plan. That suits a search that
+    is for the bound, and whose incumbent is good already.
+    """
+
+    def __init__(self, stretches: Stretches, solver: Solver, in_stages: bool = False) -> None:
+        self.stretches, self.solver, self.bands = stretches, solver, Bands(stretches)
+        # Gurobi gives no duals, and so no bound, from a solve that is stopped midway.
+        self.in_stages = in_stages and solver.name == "highs"
 
     def run(self, incumbent: Incumbent) -> Searched:
-        """Solve, tighten the program wherever it understates its solution's damage, and solve again.
+        """Improve the incumbent, and bound the cost of every plan that is offered.
 
-        The relaxation alone is solved until nothing more needs tightening. Only then does the search branch.
+        The program understates damage, so it is tightened wherever that matters to its own solution. This is
+        cheap while only the relaxation is solved, so that comes first, and branching second.
         """
-        gap, bound_usd, orders = self.solver.gap, 0.0, [incumbent.best.costs]
-        allowance, tree, branching = Allowance(self.solver, probability=0, runs_on_path=1), None, False
-        for _ in range(MOST_ROUNDS if incumbent.best.total_usd else 0):
-            if tree is None:
-                guide, tree = self._program(incumbent, orders[-MOST_ORDERS:])
-                rows = len(guide.program.row_lower)
-                effort = self.solver.effort * min(1.0, ROWS_AT_FULL_EFFORT / rows)
-                allowance.solver = self.solver.model_copy(update={"effort": effort})
-            # A small relaxation is quick, so it is held to a closer gap than was asked for.
-            aim = gap if branching or rows > ROWS_AT_FULL_EFFORT else gap * CLOSER_GAP
-            guide.allowance = allowance if branching else Allowance(self.solver, root_only=True)
-            guide.allowance.interrupted, guide.understated = False, []
-            found = tree.run(guide, 0.0, aim, guide.allowance)
-            bound_usd, total_usd = max(bound_usd, found.bound_usd), incumbent.best.total_usd
-            log.info(
-                "%d bands, %d rows: %.0f, bound %.0f", len(self.levels_m) - 1, rows, total_usd, bound_usd
-            )
-            if is_within(aim, total_usd, bound_usd):
-                break
-            if branching and found.stopped_by not in (None, UNPROVEN):
-                return Searched(bound_usd, found.stopped_by)
-            solved = [values for values in (tree.root_values, tree.unproven_values) if values is not None]
-            plans = [incumbent.costed(guide.program.standing(values).round(6) > 0.5) for values in solved]
-            tolerated_usd = SHARE_OF_GAP * aim * bound_usd
-            if rows > ROWS_AT_FULL_EFFORT and not branching:
-                # Solving a large program again is slow, and would close little of a wide gap.
-                tolerated_usd = max(
-                    tolerated_usd, min(aim * bound_usd, SHARE_OF_GAP * (total_usd - bound_usd))
-                )
-            if self._tighten(incumbent, plans + guide.understated[-1:], orders, tolerated_usd):
-                tree = None
-            elif branching and not allowance.interrupted:
-                break
-            else:
-                branching, guide.may_interrupt = True, not branching
-        return Searched(bound_usd, None if is_within(gap, incumbent.best.total_usd, bound_usd) else UNPROVEN)
+        if not incumbent.best.total_usd:
+            return Searched(0.0, None)
+        best = incumbent.best
+        self.bands.split_for([best.costs], SHARE_OF_GAP * self.solver.gap * best.total_usd)
+        run = _Run(self, incumbent)
+        limit = run.tighten_relaxation() or run.branch()
+        return Searched(run.bound_usd, None if run.is_proven(self.solver.gap) else limit or UNPROVEN)
 
-    def _tighten(
-        self, incumbent: Incumbent, plans: list[Solution], orders: list[Costs], tolerated_usd: float
-    ) -> bool:
-        """Add bands, or one of `orders`, where the program hides too much of these plans' damage."""
-        is_split = self._split_bands([incumbent.best, *plans], tolerated_usd)
-        if (
-            plans
-            and self._cap_hides_usd(incumbent.decisions, orders[-MOST_ORDERS:], plans[-1].costs)
-            > tolerated_usd + 1
-        ):
-            orders.append(plans[-1].costs)
+
+class _Run:
+    """One run of a search: the program as it now stands, its tree, and the best bound so far."""
+
+    def __init__(self, search: Search, incumbent: Incumbent) -> None:
+        self.search, self.solver, self.incumbent = search, search.solver, incumbent
+        self.sharings = [incumbent.best.costs]  # the plans whose damage the stakes count exactly
+        self.bound_usd, self.rounds_left, self.staged_iterations = 0.0, MOST_ROUNDS, 0
+        self.allowance = Allowance(self.solver, probability=0, runs_on_path=1)  # for all the branching
+
+    def tighten_relaxation(self) -> str | None:
+        """Solve the relaxation and tighten it until that gains little. Return any limit that was met."""
+        while self.rounds_left:
+            if limit := self._build():
+                return limit
+            is_quick = self.rows <= ROWS_AT_FULL_EFFORT * (STAGED_SPEEDUP if self.search.in_stages else 1)
+            aim = self.solver.gap * (CLOSER_GAP if is_quick else 1)
+            self._solve(aim, Allowance(self.solver, root_only=True))
+            if self.is_proven(aim):
+                break
+            tolerated_usd = SHARE_OF_GAP * aim * self.bound_usd
+            if self.rows > ROWS_AT_FULL_EFFORT:
+                # Solving a large program again is slow, and would close little of a wide gap.
+                open_usd = self.incumbent.best.total_usd - self.bound_usd
+                tolerated_usd = max(tolerated_usd, min(aim * self.bound_usd, SHARE_OF_GAP * open_usd))
+            if not self._tighten(tolerated_usd):
+                break
+        return None
+
+    def branch(self) -> str | None:
+        """Branch until the gap is proven, and begin anew after tightening. Return any limit that was met."""
+        gap = self.solver.gap
+        while self.rounds_left and not self.is_proven(gap):
+            stopped_by = self._solve(gap, self.allowance)
+            if self.is_proven(gap):
+                break
+            if stopped_by not in (None, UNPROVEN):
+                return stopped_by
+            if self._tighten(SHARE_OF_GAP * gap * self.bound_usd):
+                if limit := self._build():
+                    return limit
+            elif self.allowance.interrupted:
+                self.guide.may_interrupt = False  # it found nothing to tighten, so let the tree finish
+            else:
+                break
+        return None
+
+    def is_proven(self, gap: float) -> bool:
+        return is_within(gap, self.incumbent.best.total_usd, self.bound_usd)
+
+    def _build(self) -> str | None:
+        """Make the program from the present bands and sharings. Return any limit that was met."""
+        stretches, bands, incumbent = self.search.stretches, self.search.bands, self.incumbent
+        graphs, decisions = bands.graphs(), incumbent.decisions
+        stakes = stakes_usd(stretches.evaluator.appraisal, decisions, bands.levels_m, graphs, self.sharings)
+        program = levee_program(stretches, decisions, graphs, stakes, incumbent.budget_usd)
+        self.rows = len(program.row_lower)
+        effort = self.solver.effort * min(1.0, ROWS_AT_FULL_EFFORT / self.rows)
+        self.allowance.solver = self.solver.model_copy(update={"effort": effort})
+        in_stages = self.search.in_stages and self.rows >= STAGES_FROM_ROWS
+        backend = load(self.solver.name, program)
+        backend.suit_a_large_program(interior=not in_stages)
+        backend.set_objective(program.objective_usd, incumbent.best.total_usd / 1e4)
+        self.guide = Guide(program, incumbent, self.allowance)
+        self.tree = BranchAndBound(backend, program.wet_with)
+        return self._relax_in_stages() if in_stages else None
+
+    def _relax_in_stages(self) -> str | None:
+        is_timed = self.solver.time_limit_s is not None
+        most = self.solver.effort * max(STAGED_WORK / self.rows, self.rows / ROWS_PER_ITERATION)
+        left = np.inf if is_timed else most - self.staged_iterations
+        staged = relax_in_stages(self.tree.backend, self.guide.program, left, self.allowance)
+        self.bound_usd = max(self.bound_usd, staged.bound_usd)
+        self.staged_iterations += staged.iterations
+        if staged.is_solved:
+            return None
+        log.info("%d rows: stopped in the relaxation, with a bound of %.0f", self.rows, self.bound_usd)
+        return TIME_LIMIT if is_timed else WORK_LIMIT
+
+    def _solve(self, gap: float, allowance: Allowance) -> str | None:
+        """Search the tree from its root, and keep the bound. Return what stopped it early, if anything."""
+        allowance.interrupted, self.guide.allowance, self.guide.understated = False, allowance, []
+        found = self.tree.run(self.guide, 0.0, gap, allowance)
+        self.bound_usd, self.rounds_left = max(self.bound_usd, found.bound_usd), self.rounds_left - 1
+        bands, total_usd = len(self.guide.program.graphs), self.incumbent.best.total_usd
+        log.info("%d bands, %d rows: %.0f, bound %.0f", bands, self.rows, total_usd, self.bound_usd)
+        return found.stopped_by
+
+    def _tighten(self, tolerated_usd: float) -> bool:
+        """Split bands, or add a sharing, where too much of the last solutions' damage was hidden.
+
+        Returns whether anything changed, so that the program must be built again.
+        """
+        solutions = [one for one in (self.tree.root_values, self.tree.unproven_values) if one is not None]
+        schedules = [self.guide.program.standing(values).round(6) > 0.5 for values in solutions]
+        plans = [
+            plan.costs for plan in (*map(self.incumbent.costed, schedules), *self.guide.understated[-1:])
+        ]
+        is_split = self.search.bands.split_for([self.incumbent.best.costs, *plans], tolerated_usd)
+        if plans and self._hidden_by_caps_usd(plans[-1]) > tolerated_usd + 1:
+            self.sharings = [*self.sharings, plans[-1]][-MOST_SHARINGS:]
             return True
         return is_split
 
-    def _bands(self) -> list[FloodGraph]:
-        return [self.graphs.between(*band) for band in itertools.pairwise(self.levels_m)]
-
-    def _program(self, incumbent: Incumbent, orders: list[Costs]) -> tuple[Guide, BranchAndBound]:
-        appraisal, decisions, graphs = self.stretches.evaluator.appraisal, incumbent.decisions, self._bands()
-        stakes = stakes_usd(appraisal, decisions, self.levels_m, graphs, orders)
-        program = levee_program(self.stretches, decisions, graphs, stakes, incumbent.budget_usd)
-        backend = load(self.solver.name, program)
-        backend.suit_a_large_program()
-        backend.set_objective(program.objective_usd, incumbent.best.total_usd / 1e4)
-        return Guide(program, incumbent, Allowance(self.solver)), BranchAndBound(backend, program.wet_with)
-
-    def _cap_hides_usd(self, decisions: Decisions, orders: list[Costs], plan: Costs) -> float:
-        """How much more of a plan's damage its own order of the stakes counts than any of `orders`."""
-        appraisal = plan.appraisal
-        if np.isinf(appraisal.cap_usd).all():
+    def _hidden_by_caps_usd(self, plan: Costs) -> float:
+        """How much more of a plan's damage its own sharing of the stakes would count than any of ours."""
+        if np.isinf(plan.appraisal.cap_usd).all():
             return 0.0
-        *others_usd, own_usd = counted_usd(appraisal, decisions, self.levels_m, [*orders, plan], plan)
+        decisions, levels_m = self.incumbent.decisions, self.search.bands.levels_m
+        *others_usd, own_usd = counted_usd(plan.appraisal, decisions, levels_m, [*self.sharings, plan], plan)
         return float(own_usd - max(others_usd))
-
-    def _split_bands(self, plans: list[Solution], tolerated_usd: float) -> bool:
-        """Make levels of the onsets at which these plans hide most damage. False if none hides enough."""
-        count = len(self.levels_m)
-        for plan in plans:
-            onsets_m, hidden_usd = self._hidden_usd(plan.costs)
-            order = np.argsort(-hidden_usd, kind="stable")
-            left_usd = np.cumsum(hidden_usd[order][::-1])[::-1]
-            self.levels_m = np.union1d(
-                self.levels_m, onsets_m[order][left_usd > tolerated_usd + 1e-6][:LEVELS_A_ROUND]
-            )
-        return len(self.levels_m) > count
-
-    def _hidden_usd(self, costs: Costs) -> tuple[Floats, Floats]:
-        """The onsets that a plan brings about inside bands, and the damage that the bands miss for each."""
-        appraisal = costs.appraisal
-        today_m = appraisal.buildings["onset_m"].to_numpy()
-        inside = (costs.onset_m > np.maximum(today_m[:, None], self.levels_m[0])) & (
-            costs.onset_m < self.levels_m[-1]
-        )
-        inside &= ~np.isin(costs.onset_m, self.levels_m)
-        hidden_usd = np.zeros(inside.shape)
-        states = inside.shape[1]
-        share = (costs.state == np.arange(states)[:, None, None]) * appraisal.seas.probability[:, None]
-        for some in appraisal.in_chunks(np.flatnonzero(inside.any(axis=1)), 2 * states):
-            onset_m = costs.onset_m[some]
-            above_m = self.levels_m[np.minimum(self.levels_m.searchsorted(onset_m), len(self.levels_m) - 1)]
-            lost_usd = appraisal.losses_usd(some, np.c_[onset_m, np.where(inside[some], above_m, onset_m)])
-            hidden_usd[some] = np.einsum("bsct,sct->bs", lost_usd[:, :states] - lost_usd[:, states:], share)
-        onsets_m, which = np.unique(costs.onset_m[inside], return_inverse=True)
-        return onsets_m, np.bincount(which, np.maximum(hidden_usd[inside], 0), len(onsets_m)).astype(float)

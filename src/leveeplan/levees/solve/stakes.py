@@ -15,15 +15,17 @@ from leveeplan.levees.solve.flood_graphs import FloodGraph
 def stakes_usd(
     appraisal: Appraisal, decisions: Decisions, levels_m: Floats, graphs: list[FloodGraph], plans: list[Costs]
 ) -> list[Floats]:
-    """For each band, [node, decision, order]. Any plan's damage is at least the stakes of its wet nodes.
+    """Sum the buildings' stakes by node. For each band, the result has [node, decision, sharing].
 
-    The stake of a band is the loss at its lower level less that at its upper one. Where a building's stakes
-    pass its cap, they are counted in some order until they reach it. Any order understates every plan's loss;
-    there is one for each of `plans`, which begins with what that plan leaves wet and is exact for it.
+    A band's stake is the loss at its lower level less that at its upper one. Any plan's damage is at least
+    the stakes of the nodes that it leaves wet.
+
+    A building cannot lose more than its cap, so the cap is shared among its stakes in advance. Any sharing
+    gives a lower bound. There is one for each of `plans`: it serves first what that plan leaves wet, and so
+    is exact for that plan.
     """
-    stakes = [
-        np.zeros((graph.nodes + 1, len(decisions), len(plans))) for graph in graphs
-    ]  # the last: nowhere
+    # One more node takes the buildings that the band never reaches.
+    stakes = [np.zeros((graph.nodes + 1, len(decisions), len(plans))) for graph in graphs]
     for some, _, by_building in _by_building(appraisal, decisions, levels_m, plans):
         for band, graph in enumerate(graphs):
             np.add.at(stakes[band], graph.of_building[some], by_building[:, band])
@@ -33,7 +35,7 @@ def stakes_usd(
 def counted_usd(
     appraisal: Appraisal, decisions: Decisions, levels_m: Floats, plans: list[Costs], plan: Costs
 ) -> Floats:
-    """[order]: the stakes that `plan` leaves wet."""
+    """Sum the stakes that `plan` leaves wet, under the sharing of each of `plans`."""
     state = np.zeros(len(decisions), dtype=np.int64)
     state[decisions.of_curve] = plan.state
     counted = np.zeros(len(plans))
@@ -45,12 +47,15 @@ def counted_usd(
 def _by_building(
     appraisal: Appraisal, decisions: Decisions, levels_m: Floats, plans: list[Costs]
 ) -> Iterator[tuple[Integers, Floats, Floats]]:
-    """Some buildings at a time, the onsets that bound their bands, and [building, band, decision, order]."""
+    """Yield some buildings at a time, the onsets that bound their bands, and their stakes.
+
+    The stakes are [building, band, decision, sharing].
+    """
     today_m, probability = appraisal.buildings["onset_m"].to_numpy(), appraisal.seas.probability
     for some in appraisal.in_chunks(np.flatnonzero(today_m < appraisal.highest_m), len(levels_m)):
         onset_m = np.maximum(today_m[some, None], levels_m)
         losses_usd, cap_usd = appraisal.losses_usd(some, onset_m), appraisal.cap_usd[some]
-        by_order = [
+        by_sharing = [
             _split(
                 losses_usd,
                 onset_m,
@@ -63,7 +68,7 @@ def _by_building(
             )
             for plan in plans
         ]
-        yield some, onset_m, np.stack(by_order, axis=-1)
+        yield some, onset_m, np.stack(by_sharing, axis=-1)
 
 
 @njit(cache=True)
@@ -77,7 +82,10 @@ def _split(
     decision: Integers,
     decisions: int,
 ) -> Floats:
-    """[building, band, decision]"""
+    """Split each building's loss into expected stakes, as [building, band, decision].
+
+    On each curve its cap goes first to the stakes that the onsets `planned_m` leave wet, then to the others.
+    """
     buildings, levels, curves, periods = losses_usd.shape
     stakes, stake = np.zeros((buildings, levels - 1, decisions)), np.empty((levels - 1, periods))
     for building in range(buildings):

@@ -18,7 +18,7 @@ from leveeplan.levees.works.steps import Steps
 
 
 def at_least(crests: Flags) -> Flags:
-    """[..., crest]: whether that crest or a higher one is marked."""
+    """Mark each crest that is marked or lies under one that is. Crests are the last axis."""
     return np.logical_or.accumulate(crests[..., ::-1], axis=-1)[..., ::-1]
 
 
@@ -35,32 +35,42 @@ def anchorage_m(problem: Problem, points: Floats) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class Stretches:
-    """A schedule on them is [decision, stretch, crest]: whether the stretch stands at least that high."""
+    """The pieces of line that a plan is made of, and the crests that each may be built to.
+
+    A *schedule* says whether each stands at least as high as each crest, as [decision, stretch, crest].
+    """
 
     evaluator: Evaluator
     crests_m: Floats
-    drawn_for: Flags  # [stretch, crest]
+    allowed: Flags  # [stretch, crest]: the pairs to choose from
 
     def __len__(self) -> int:
         return len(self.evaluator.lines)
 
+    @property
+    def has_choices(self) -> bool:
+        """Whether anything can be built at all."""
+        return len(self) > 0 and bool(self.offered.any())
+
     @cached_property
     def holds_m(self) -> Floats:
+        """The water level up to which each crest holds, in the terrain's own precision."""
         return (self.crests_m - self.evaluator.appraisal.freeboard_m).astype(np.float32).astype(float)
 
     @cached_property
     def least_raise(self) -> Integers:
-        """[crest]: the lowest that it may be raised to, or one past the last if there is none."""
+        """The lowest crest that each crest may be raised to, or one past the last if there is none."""
         step_m = self.evaluator.appraisal.settings.crest_step_m - 1e-5
         return self.crests_m.searchsorted(self.crests_m + step_m)
 
     @cached_property
     def of_segment(self) -> Integers:
+        """The stretch that each of the evaluator's segments belongs to."""
         return self.evaluator.segments.highest(np.arange(len(self), dtype=float)).astype(np.int64)
 
     @cached_property
     def raise_usd(self) -> Floats:
-        """[stretch, crest]: of bringing it up from the crest below."""
+        """The cost of raising each stretch to each crest from the one below, as [stretch, crest]."""
         profile = self.evaluator.profile
         whole_usd = [
             np.bincount(self.of_segment, profile.cost_usd(np.full(profile.segments, crest_m)), len(self))
@@ -77,37 +87,41 @@ class Stretches:
 
     @property
     def ends(self) -> Integers:
-        """[stretch, start | end]: its junctions."""
+        """The junctions at which each stretch starts and ends, as [stretch, 2]."""
         return self._junctions[1]
 
     @cached_property
     def tied(self) -> Flags:
-        """[junction, crest]: whether a line of that crest may end there."""
+        """Whether a line of each crest may end at each junction, as [junction, crest]."""
         return anchorage_m(self.evaluator.problem, self._junctions[0])[:, None] >= self.crests_m
 
     @cached_property
     def meeting(self) -> sparse.csr_array:
-        """[junction, stretch]: how many of its ends lie there."""
+        """How many of each stretch's ends lie at each junction, as [junction, stretch]."""
         at = self.ends.ravel(), np.repeat(np.arange(len(self)), 2)
         return sparse.csr_array((np.ones(2 * len(self), dtype=np.int64), at), (len(self.tied), len(self)))
 
     def _dead_ends(self, standing: Flags) -> Flags:
-        """[stretch, crest]: whether it ends where it is neither tied in nor met by another that stands."""
+        """Mark the [stretch, crest] with an end that is neither tied in nor met by another that stands."""
         return ((self.meeting @ standing.astype(np.int64) == 1) & ~self.tied)[self.ends].any(axis=1)
 
     @cached_property
     def offered(self) -> Flags:
-        """[stretch, crest]: whether it may be built to just that crest."""
-        offered = self.drawn_for
+        """Whether each stretch may be built to just each crest, as [stretch, crest].
+
+        These are the allowed pairs, less those with an end that no plan could tie in.
+        """
+        offered = self.allowed
         while (hopeless := offered & self._dead_ends(at_least(offered))).any():
             offered = offered & ~hopeless
         return offered
 
     @cached_property
     def choices(self) -> Integers:
-        """[stretch, crest]: the yes-or-no choice that makes it stand at least that high, or -1 if none can.
+        """Number the yes-or-no choices that make each stretch stand at least as high as each crest.
 
-        Two stretches that meet alone on low ground need each other, so they are one choice.
+        The result is [stretch, crest], with -1 where it cannot stand so high. Two stretches that meet alone
+        on low ground need each other, so they share one choice.
         """
         offered, reaching = self.offered, at_least(self.offered)
         number, together = np.arange(offered.size).reshape(offered.shape), []
@@ -126,7 +140,7 @@ class Stretches:
         return choices
 
     def made_legal(self, schedule: Flags, decisions: Decisions) -> Flags:
-        """Each stretch lowered until its crest is offered and tied in, and no raise is too small."""
+        """Lower each stretch until its crest is offered, its ends are tied in, and no raise is too small."""
         before, after = decisions.order.T
         crests = np.arange(len(self.crests_m))
         while True:
@@ -141,7 +155,7 @@ class Stretches:
             schedule = lowered
 
     def steps(self, schedule: Flags, decisions: Decisions) -> Steps:
-        """A step wherever a stretch stands higher than at every decision before."""
+        """Turn a schedule into steps: one wherever a stretch stands higher than at every decision before."""
         height = schedule.sum(axis=2)
         before = np.zeros_like(height)
         np.maximum.at(before, decisions.order[:, 1], height[decisions.order[:, 0]])
@@ -150,6 +164,7 @@ class Stretches:
         return Steps(stretch, crest_m, decisions.period[decision], decisions.trigger_rise_m[decision])
 
     def schedule(self, steps: Steps, decisions: Decisions) -> Flags:
+        """Turn steps into a schedule. A crest between two of ours counts as the lower."""
         due = (steps.period <= decisions.period[:, None]) & (
             steps.trigger_rise_m <= decisions.trigger_rise_m[:, None]
         )

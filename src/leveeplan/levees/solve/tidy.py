@@ -9,20 +9,24 @@ from leveeplan.levees.evaluate.plans import projects_of
 from leveeplan.levees.solve.incumbent import Incumbent, Solution
 from leveeplan.levees.solve.stretches import at_least
 
+SHARE_FOR_TIDYING = 0.003  # of the total: the most that is given up for all the steps together
 SHARE_FOR_A_STEP = 5e-4  # of the total: a step must gain more to be worth its line in the plan
 MOST_TRIALS, MOST_FLOODED_PLACES = 400, 60_000_000
 
 
 def _size(solution: Solution, project: np.ndarray) -> tuple[int, int]:
-    """How many steps its projects have, and then how many stretches those name."""
+    """Measure a plan's length: the steps that its projects have, and then the stretches that those name."""
     steps = solution.steps
-    return len(set(zip(project[steps.line], steps.period, steps.trigger_rise_m, strict=True))), len(
-        steps.line
-    )
+    project_steps = set(zip(project[steps.line], steps.period, steps.trigger_rise_m, strict=True))
+    return len(project_steps), len(steps.line)
 
 
 def _variants(incumbent: Incumbent, schedule: Flags, ours: Flags, decision: int) -> Iterator[Flags]:
-    """The schedule with a project's step left out or put off, and with it made part of one before."""
+    """Yield schedules that do without one project's step at this decision. `ours` marks its stretches.
+
+    The first leaves the step out, or puts it off to the project's next one. The others merge it into each
+    earlier step, the latest first.
+    """
     decisions = incumbent.decisions
     earlier = decisions.order[decisions.order[:, 1] == decision, 0]
     state, before = schedule[decision, ours], schedule[earlier][:, ours].any(axis=0)
@@ -46,7 +50,7 @@ def _variants(incumbent: Incumbent, schedule: Flags, ours: Flags, decision: int)
 
 
 def tidied(incumbent: Incumbent, most_usd: float) -> Solution:
-    """The incumbent with as few steps as can be had for a total of `most_usd`."""
+    """Drop or merge the incumbent's steps, latest first, for as long as the total stays within `most_usd`."""
     stretches, decisions, best = incumbent.stretches, incumbent.decisions, incumbent.best
     evaluator, built = stretches.evaluator, np.unique(best.steps.line)
     project = np.full(len(stretches), -1)
@@ -68,7 +72,7 @@ def tidied(incumbent: Incumbent, most_usd: float) -> Solution:
 
 
 def _without_idle_stretches(incumbent: Incumbent, best: Solution) -> Solution:
-    """The solver is indifferent to a stretch that costs nothing, as one on high ground does."""
+    """Drop the stretches that cost nothing because they lie on high ground. The solver may leave them in."""
     stretches, decisions = incumbent.stretches, incumbent.decisions
     schedule = stretches.schedule(best.steps, decisions)
     idle = (stretches.raise_usd.cumsum(axis=1) == 0) & stretches.tied[stretches.ends].all(axis=1)

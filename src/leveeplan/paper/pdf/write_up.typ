@@ -68,7 +68,7 @@
 expected to cost *#levees.triggers.cost* with the damage that remains, between #levees.start_year and
 #levees.end_year, of which #levees.triggers.now is spent at once. Doing nothing costs #levees.nothing.cost, so they
 save *#levees.triggers.saving*. One fixed schedule costs #levees.fixed.cost. They are proven within
-#levees.triggers.gap and #levees.fixed.gap of the best on the candidate lines.
+#levees.triggers.gap and #levees.fixed.gap of the best on the candidate lines and crests.
 #if levees.appraisal == "paper" [
   These figures use the paper's accounting (`levees.appraisal: paper`), discounted to #levees.start_year.
 ] else [
