@@ -23,6 +23,7 @@ from leveeplan.levees.results.agency import BASELINE
 from leveeplan.levees.results.cautions import warn_of_the_plan
 from leveeplan.levees.results.outcome import Outcome, outcome_of
 from leveeplan.levees.results.projects import projects
+from leveeplan.levees.results.structures import structures_layer, warn_of_barriers
 from leveeplan.levees.results.summary import buildings_layer, lines_layer, summary
 from leveeplan.levees.solve.policies import Solved, solve_policies
 
@@ -47,11 +48,12 @@ class Flood:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Plans:
-    """Plans beside doing nothing: `summary.csv`, `projects.csv`, and two layers of `levees.gpkg`."""
+    """Plans beside doing nothing: `summary.csv`, `projects.csv`, and layers of `levees.gpkg`."""
 
     summary: pd.DataFrame = field(repr=False)
     projects: pd.DataFrame = field(repr=False)
     levees: gpd.GeoDataFrame = field(repr=False)
+    structures: gpd.GeoDataFrame = field(repr=False)
     buildings: gpd.GeoDataFrame = field(repr=False)
     label: str
     warnings: tuple[str, ...]
@@ -111,6 +113,7 @@ def _plans(
         summary=summary(outcome, solved, study._settings.solver.gap).assign(data=label),
         projects=projects(outcome).assign(data=label),
         levees=lines_layer(outcome).assign(data=label),
+        structures=structures_layer(outcome).assign(data=label),
         buildings=buildings.assign(data=label),
         label=label,
         warnings=_with_the_sites(study, warnings),
@@ -147,6 +150,7 @@ def cost_lines(study: Study, lines: gpd.GeoDataFrame) -> Plans:
         problem = _problem(study)
         plan = _plan_of(lines, problem)
         outcome = outcome_of(problem, {}, {OWN_POLICY: plan})
+        warn_of_barriers(outcome, Notes())
         buildings = _buildings(problem, _onset_with_m(plan, problem)).assign(
             damage_usd=outcome.costs[BASELINE].building_damage_usd,
             damage_with_plan_usd=outcome.costs[OWN_POLICY].building_damage_usd,

@@ -33,6 +33,23 @@ class CostAreas(Layer):
     """The column of the cost of one kilometre of levee one metre high."""
 
 
+class Barriers(Settings):
+    """Barriers, which close a river, dock or harbour in a storm and are open to the daily tide."""
+
+    cost_usd_per_m: Positive = 2_500_000
+    """For each metre of width, on top of a levee's price. The mean of 15 barriers was about 2.3M euros."""
+
+
+class Structures(Settings):
+    """Prices on top of a levee's. Those left out have their defaults, or with `paper` are 0."""
+
+    tide_gate_usd_per_m: Amount | None = None
+    """For each metre of a creek's width. By default 150,000, which is our assumption."""
+
+
+STRUCTURE_USD = {"tide_gate_usd_per_m": 150_000.0}
+
+
 class Robustness(Settings):
     """How sure the plan is."""
 
@@ -71,6 +88,10 @@ class Levees(Settings):
     """Multiplies the unit cost where the tide covers the ground. The greater height is paid for anyway."""
     unit_costs: CostAreas | None = None
     """Areas where a levee is dearer or cheaper."""
+    barriers: Barriers | None = None
+    """Lets our plans close a tidal channel with a barrier. Without it, none does."""
+    structures: Structures = Structures()
+    """The prices of gates and the like."""
     corridor_m: Amount = 10.0
     """The width of land that is bought where a line crosses a parcel, at the parcel's land value."""
     largest_building_m2: Amount = 5000.0
@@ -110,6 +131,14 @@ class Levees(Settings):
         """The user's files of shapes, by the setting that names each."""
         layers: dict[str, Layer] = {f"levees.own_plans.{name}": plan for name, plan in self.own_plans.items()}
         return layers | ({"levees.unit_costs": self.unit_costs} if self.unit_costs else {})
+
+    def prices_usd(self) -> dict[str, float]:
+        """The prices of `structures`, and `barrier_usd_per_m`, with the defaults for those left out."""
+        defaults = STRUCTURE_USD | {"barrier_usd_per_m": Barriers().cost_usd_per_m}
+        prices = dict.fromkeys(defaults, 0.0) if self.appraisal == "paper" else defaults
+        if self.barriers:
+            prices["barrier_usd_per_m"] = self.barriers.cost_usd_per_m
+        return prices | self.structures.model_dump(exclude_none=True)
 
     def filled(self, case: dict[str, float]) -> Self:
         """With what is left out taken from `case`, the first of `policies.cases`."""

@@ -17,10 +17,10 @@ class Problem:
     ground: Ground
     appraisal: Appraisal
     cost_areas: gpd.GeoDataFrame | None = None  # polygons with `cost_usd_per_km_m`
+    price_factor: float = 1.0  # multiplies the prices of structures, in a what-if
 
     @cached_property
     def unit_costs(self) -> UnitCosts:
         appraisal = self.appraisal
-        return UnitCosts(
-            self.ground, appraisal.buildings, appraisal.settings, appraisal.cost_uplift, self.cost_areas
-        )
+        parts = appraisal.buildings, appraisal.settings, appraisal.cost_uplift, self.cost_areas
+        return UnitCosts(self.ground, *parts, self.price_factor)

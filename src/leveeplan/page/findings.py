@@ -12,7 +12,7 @@ from leveeplan.page.maps.buildings import HELP, help_of
 from leveeplan.page.maps.drawing import opening_view
 from leveeplan.page.maps.places import whereabouts
 from leveeplan.page.profiles import first_steps, profile_of
-from leveeplan.page.results import Results
+from leveeplan.page.results import LEADING, Results
 
 MOST_TO_SURVEY = 6
 Rows = list[dict[str, Any]]
@@ -25,6 +25,15 @@ def _located(table: pd.DataFrame, results: Results, places: gpd.GeoDataFrame) ->
         row | {"at": [point.x, point.y], "where": whereabouts(point, places, view, frame.pixel_m)}
         for row, point in zip(table.to_dict("records"), points, strict=True)
     ]
+
+
+def structures(results: Results, policy: str, project: int | None = None) -> Rows:
+    """A row for each kind of structure in a plan, or in one of its projects."""
+    table = results.structures[results.structures["policy"] == policy]
+    table = table if project is None else table[table["project"] == project]
+    is_now = (table["build_year"] == results.report["decision_years"][0]) & (table["trigger_rise_m"] <= 0)
+    kinds = table.assign(number=1, now=is_now).groupby("kind", as_index=False)
+    return kinds[["number", "now", "width_m", "cost_usd"]].sum().to_dict("records")
 
 
 def projects(results: Results, places: gpd.GeoDataFrame) -> Rows:
@@ -50,6 +59,7 @@ def projects(results: Results, places: gpd.GeoDataFrame) -> Rows:
             "usual_m": np.quantile(height_m, 0.5, weights=built["length_m"] * raised, method="inverted_cdf"),
             "on_defence_m": built["length_m"][on_defence].sum(),
             "in_water_m": built["length_m"][built["in_water"] & ~on_defence].sum(),
+            "structures": structures(results, LEADING, row["project"]),
             "has_later_steps": len(first) < len(lines),
             "tested": tested_by_project.get(row["project"]),
             "profile": charts.profile(profile, lines["is_now"].any()),

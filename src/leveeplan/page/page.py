@@ -76,6 +76,7 @@ def write_page(results: Results, files: Mapping[str, Any], name: str, layers: Se
         tables={name: table.to_dict("records") for name, table in tables.items()},
         policies=policies.set_index("policy", drop=False).to_dict("index"),
         decisions=decisions.to_dict("records"),
+        structures={policy: findings.structures(results, policy) for policy in policies["policy"]},
         helped=findings.helped(results),
         at_risk_share=AT_RISK_SHARE,
         enough_within=ENOUGH_WITHIN,

@@ -24,6 +24,7 @@ class Results:
     tables: Mapping[str, pd.DataFrame]  # by their files' names
     lines: gpd.GeoDataFrame  # of every policy, with `is_now`
     buildings: pd.DataFrame  # in the order of the appraisal's
+    structures: pd.DataFrame  # of every policy
     report: dict[str, Any]
     sea: dict[str, Any]
 
@@ -56,6 +57,7 @@ def read_results(problem: Problem, files: Mapping[str, Any]) -> Results:
         tables={Path(file).stem: _table(file) for file in files["tables"]},
         lines=lines,
         buildings=gpd.read_file(files["layers"], layer="buildings", ignore_geometry=True),
+        structures=gpd.read_file(files["layers"], layer="structures", ignore_geometry=True),
         report=report,
         sea=read_json(files["sea"]),
     )

@@ -12,10 +12,11 @@ from numpy.typing import NDArray
 from rasterio.features import rasterize
 from shapely.geometry.base import BaseGeometry
 
-from leveeplan.arrays import Flags
+from leveeplan.arrays import Flags, Floats
 from leveeplan.io.shapes import Shapes
 from leveeplan.levees.ground.links import EAST, SOUTH, SOUTH_EAST, SOUTH_WEST, crossed_links, segments_of
 from leveeplan.levees.ground.lookup import Greatest
+from leveeplan.levees.ground.waterways import CHANNEL, THROUGH, Kinds, Waterways
 from leveeplan.levees.problem import Problem
 
 CELL_M = 4.0  # fits down a street
@@ -34,12 +35,17 @@ class Cells(NamedTuple):
     land_usd_per_m: NDArray[np.float32]  # [cell]
     min_height_m: float
     over_water_factor: float
+    water_kind: Kinds  # [pixel]
+    tideways: NDArray[np.uint8]  # [pixel]: a bit for each of its links along which the tide runs
+    closing_usd_per_m: Floats  # [kind of water]; infinite where it must stay open
 
 
 @dataclass(frozen=True, eq=False)
 class Obstacles:
     footprints: Shapes
     buildable: BaseGeometry
+    waterways: Waterways
+    kept_open: int  # no line may close water of this kind, or of a greater one
 
     @cached_property
     def _tree(self) -> shapely.STRtree:
@@ -49,7 +55,13 @@ class Obstacles:
     def block(self, lines: Shapes) -> Flags:
         blocked = np.zeros(len(lines), dtype=bool)
         blocked[self._tree.query(lines, "intersects")[0]] = True
-        return blocked | ~shapely.covers(self.buildable, lines)
+        return blocked | ~shapely.covers(self.buildable, lines) | self.dam(lines)
+
+    def dam(self, lines: Shapes) -> Flags:
+        """Whether each line closes water that must stay open."""
+        segments, line = segments_of(lines)
+        segment, _, kind = self.waterways.closed_by(segments)
+        return np.isin(np.arange(len(lines)), line[segment[kind >= self.kept_open]])
 
 
 def cell_side(pixel_m: float, pixels: int, wet_pixels: int) -> int:
@@ -63,9 +75,11 @@ def obstacles_of(problem: Problem, side: int) -> Obstacles:
     clearance = CLEARANCE_M / ground.frame.pixel_m
     footprints = np.asarray(problem.appraisal.buildings["footprint"])
     footprints = shapely.buffer(footprints[~shapely.is_empty(footprints)], clearance, quad_segs=1)
-    return Obstacles(
-        footprints, ground.region.buffer(side, 2).difference(ground.no_build.buffer(clearance, 2))
-    )
+    buildable = ground.region.buffer(side, 2).difference(ground.no_build.buffer(clearance, 2))
+    waterways = problem.unit_costs.waterways
+    if problem.appraisal.settings.barriers is None:
+        return Obstacles(footprints, buildable, waterways, CHANNEL)
+    return Obstacles(footprints, buildable, waterways.with_ways_through(ground.heights_m), THROUGH)
 
 
 def _covered(shapes: Shapes, transform: Affine, shape: tuple[int, int]) -> Flags:
@@ -119,4 +133,14 @@ def cells_of(problem: Problem, obstacles: Obstacles, side: int) -> Cells:
         land_usd_per_m=_by_cell(problem.unit_costs.land, 0.0, side, (rows, columns)),
         min_height_m=float(problem.unit_costs.min_height_m),
         over_water_factor=float(problem.appraisal.settings.over_water_factor),
+        water_kind=obstacles.waterways.kind.ravel(),
+        tideways=obstacles.waterways.link_bits(),
+        closing_usd_per_m=np.array([0, problem.unit_costs.price_usd("tide_gate_usd_per_m"), np.inf, np.inf]),
     )
+
+
+def with_barriers(cells: Cells, problem: Problem) -> Cells:
+    """The same cells, on which a channel may be closed at a barrier's price."""
+    closing_usd_per_m = cells.closing_usd_per_m.copy()
+    closing_usd_per_m[CHANNEL] = problem.unit_costs.price_usd("barrier_usd_per_m")
+    return cells._replace(closing_usd_per_m=closing_usd_per_m)

@@ -16,6 +16,7 @@ from leveeplan.levees.candidates.cells import (
     cell_side,
     cells_of,
     obstacles_of,
+    with_barriers,
 )
 from leveeplan.levees.candidates.cuts import cuts_at
 from leveeplan.levees.candidates.overlay import overlay
@@ -80,13 +81,16 @@ def find_candidates(problem: Problem) -> Candidates:
     side = cell_side(ground.frame.pixel_m, len(onset_m), wet_pixels)
     obstacles = obstacles_of(problem, side)
     cells = cells_of(problem, obstacles, side)
+    # The best line with a barrier may be beyond the budget, so lines without one are drawn as well.
+    choices = [cells, with_barriers(cells, problem)] if appraisal.settings.barriers else [cells]
     used = np.zeros(len(cells.closed), dtype=bool)
     cuts: list[tuple[Floats, int]] = []
     for crest in _crests_to_cut(len(crests_m)):
         # In the terrain's own precision, or NumPy and Numba could disagree on what is under it.
         level_m = float(np.float32(crests_m[crest] + appraisal.settings.tie_in_m - DRY_WITHIN_M))
-        for links in cuts_at(level_m, avoided_usd[:, crest], problem, onset_m, cells, used):
-            cuts.append((trace(links, level_m, ground, obstacles), crest))
+        for choice in choices:
+            for links in cuts_at(level_m, avoided_usd[:, crest], problem, onset_m, choice, used):
+                cuts.append((trace(links, level_m, ground, obstacles), crest))
     stretches, drawn_for = overlay(cuts, crests_m, side, problem, obstacles)
     log.info(
         "%d cuts on cells of %.3g m for crests %s: %d stretches, %.1f km",

@@ -37,7 +37,9 @@ def overlay(
     highest_m = np.where(drawn_for, crests_m, -np.inf).max(axis=1)
     lines = straighten(_without_inner_points(lines, side), highest_m, problem, obstacles)
     lines, drawn_for = _rejoined(lines, drawn_for, ends)
-    return _off_the_corners(lines, problem.ground.defences), drawn_for
+    lines = _off_the_corners(lines, problem.ground.defences)
+    allowed = ~obstacles.dam(lines)  # a tie to a defence may reach over water
+    return lines[allowed], drawn_for[allowed]
 
 
 def _off_the_corners(lines: Shapes, defences: Shapes) -> Shapes:

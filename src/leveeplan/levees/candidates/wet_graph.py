@@ -1,7 +1,8 @@
 """What one level floods, as a graph whose edges are the places where a line could stop it.
 
 A node is a set of wet pixels that no line can part: those that are joined inside a cell, under a building,
-or outside the region. So a thin wall or a narrow gap inside a cell counts exactly as it does on the pixels.
+outside the region, or by water that must stay open. So a thin wall or a narrow gap inside a cell
+counts exactly as it does on the pixels.
 """
 
 import math
@@ -11,7 +12,7 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
-from leveeplan.arrays import Flags, Integers
+from leveeplan.arrays import Flags, Floats, Integers
 from leveeplan.levees.candidates.cells import Cells
 from leveeplan.levees.ground.flood import Heights, Labels, Passages, raised_sill_m
 from leveeplan.levees.ground.links import EAST, SOUTH, SOUTH_EAST, SOUTH_WEST
@@ -39,6 +40,14 @@ def _cell_link(cell: int, direction: int, at_left: bool, at_right: bool, at_bott
     if direction in (EAST, SOUTH_EAST) and at_right:
         return 4 * cell + (SOUTH_EAST if down else EAST)
     return 4 * cell + SOUTH if down else -1
+
+
+@njit(cache=True, inline="always")
+def _closing_usd_per_m(
+    tideways: Bits, water_kind: Bits, usd_per_m: Floats, pixel: int, other: int, direction: int
+) -> float:
+    """The price of closing the water on a link, if it has any."""
+    return usd_per_m[min(water_kind[pixel], water_kind[other])] if tideways[pixel] >> direction & 1 else 0.0
 
 
 @njit(cache=True)
@@ -77,6 +86,7 @@ def wet_nodes(
 ) -> tuple[Labels, int]:
     """Each pixel's node, or -1 if it is dry, and how many there are. `joined` has more pairs of one node."""
     width, side, closed, node = steps[SOUTH], cells.side, cells.closed, np.arange(len(wet), dtype=np.int32)
+    tideways, kind, closing = cells.tideways, cells.water_kind, cells.closing_usd_per_m
     for row in range(len(wet) // width):
         cell, across, at_bottom = row // side * cells.columns, 0, row % side == side - 1
         for pixel in range(row * width, (row + 1) * width):
@@ -84,7 +94,8 @@ def wet_nodes(
                 other = pixel + steps[direction]
                 if flowing[pixel] >> direction & 1 and node[pixel] != node[other]:
                     link = _cell_link(cell, direction, across == 0, across == side - 1, at_bottom)
-                    if link < 0 or closed[link]:
+                    usd_per_m = _closing_usd_per_m(tideways, kind, closing, pixel, other, direction)
+                    if link < 0 or closed[link] or usd_per_m == np.inf:
                         _join(node, pixel, other)
             cell, across = (cell + 1, 0) if across == side - 1 else (cell, across + 1)
     for at in range(len(joined)):
@@ -111,7 +122,8 @@ def wet_edges(
     level_m: float,
 ) -> Edges:
     """The links between nodes, those of one cell's edge taken together and priced from their first cell."""
-    side, columns, _, defence_m, usd_per_m2, land_usd_per_m, min_height_m, over_water_factor = cells
+    side, columns, _, defence_m, usd_per_m2, land_usd_per_m, min_height_m, over_water_factor = cells[:8]
+    tideways, kind, closing = cells.tideways, cells.water_kind, cells.closing_usd_per_m
     width, room = steps[SOUTH], 4 * np.count_nonzero(flowing)  # what is never written to takes no memory
     edges = Edges(
         np.empty(room, np.int32),
@@ -139,6 +151,7 @@ def wet_edges(
                         factor = over_water_factor if tidal[pixel] or tidal[other] else 1.0
                         usd_per_m = usd_per_m2[cell] * factor * max(level_m - ground_m, min_height_m, 0.05)
                         usd_per_m += land_usd_per_m[cell]
+                    usd_per_m += _closing_usd_per_m(tideways, kind, closing, pixel, other, direction)
                     at = own
                     while at < count and (first[at], second[at], links[at]) != (
                         node[pixel],

@@ -18,8 +18,19 @@ from leveeplan.levees.ground.frame import Frame, frame_from
 from leveeplan.levees.ground.links import crossed_links, pixels_at, segments_of
 from leveeplan.levees.ground.lookup import Greatest
 from leveeplan.levees.ground.structures import DEFENCE, structures_as_json, structures_from_json
+from leveeplan.levees.ground.waterways import Kinds
 
-_ARRAYS = ("heights_m", "sources", "raised", "sill_m", "raised_by", "openings", "opened_by")
+_ARRAYS = (
+    "heights_m",
+    "sources",
+    "raised",
+    "sill_m",
+    "raised_by",
+    "openings",
+    "opened_by",
+    "water_kind",
+    "tide_held",
+)
 _MASKS = ("land", "tidal")
 _AREAS = ("region", "no_build")
 ON_A_DEFENCE_M = 3.0  # a line raises a defence in the pixels that it crosses, or that lie this near it
@@ -33,6 +44,8 @@ class Ground:
     heights_m: Heights  # [row, column]; infinite where there is no terrain, as all round the rim
     land: Flags  # [row, column]: where a building can stand
     tidal: Flags  # [row, column]: sea and foreshore, which today's high tide covers
+    water_kind: Kinds  # [row, column]: see waterways.py
+    tide_held: Integers  # the raised links that today's high tide does not pass
     sources: Integers  # the pixels of the open sea, at the edge of the terrain
     structures: pd.DataFrame  # see structures.py
     raised: Integers  # links that defences and thin walls raise

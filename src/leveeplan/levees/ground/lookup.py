@@ -17,11 +17,13 @@ class Greatest:
     def at(self, points: Floats, otherwise: float) -> Floats:
         found = np.full(len(points), -np.inf)
         if len(self.shapes):
-            point, shape = self._pairs(shapely.points(points))
+            point, shape = self.pairs(points)
             np.maximum.at(found, point, self.values[shape])
         return np.where(np.isfinite(found), found, otherwise)
 
-    def _pairs(self, points: Shapes) -> Integers:
+    def pairs(self, places: Floats) -> Integers:
+        """Each point with each shape that is at it, or near it, as [point | shape, pair]."""
+        points = shapely.points(places)
         if self._within:
             return self._tree.query(points, "dwithin", distance=self._within)
         return self._tree.query(points, "intersects")

@@ -31,6 +31,7 @@ from leveeplan.levees.ground.off_terrain import on_the_terrain, with_outfalls_as
 from leveeplan.levees.ground.pixels import choose_frame, read_pixels, sea_at_the_edge
 from leveeplan.levees.ground.slips import warn_of_idle_structures
 from leveeplan.levees.ground.structures import DEFENCE, IN_THE_TERRAIN, OPENING, structure_table
+from leveeplan.levees.ground.waterways import DEEPEST_FLATS_M, kinds_of_water, over_sills
 from leveeplan.site.defences import read_areas, read_defences, read_openings
 
 
@@ -141,6 +142,8 @@ def prepare_ground(
         heights_m=heights_m,
         land=~pixels.water & np.isfinite(heights_m),
         tidal=pixels.water,
+        water_kind=np.zeros(frame.shape, np.uint8),
+        tide_held=np.unique(raised[sill_m >= tide_m]),
         sources=sources,
         structures=pd.concat([dikes, culverts], ignore_index=True),
         raised=raised,
@@ -161,6 +164,10 @@ def prepare_ground(
         )
     # Where `sea_below_m` lies on the foreshore is the user's whim, so the tide draws the shore in its place.
     ashore = ground.land if land.sea_below_m is None else np.isfinite(heights_m) & ~tidal
-    ground = replace(ground, land=ashore, tidal=tidal)
+    water = tidal & (pixels.water | (~ashore & (heights_m < tide_m - DEEPEST_FLATS_M)))
+    water_kind = kinds_of_water(
+        over_sills(water, tidal, frame.pixel_m), ground.tide_held, heights_m, frame.pixel_m
+    )
+    ground = replace(ground, land=ashore, tidal=tidal, water_kind=water_kind)
     warn_of_idle_structures(ground, tide_m, notes)
     return ground

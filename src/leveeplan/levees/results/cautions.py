@@ -11,6 +11,7 @@ from leveeplan.io.notes import Notes
 from leveeplan.levees.ground.barriers import ends_of_lines
 from leveeplan.levees.ground.links import centres_of
 from leveeplan.levees.results.outcome import Outcome
+from leveeplan.levees.results.structures import warn_of_barriers
 from leveeplan.words import money, percent, plural
 
 AWASH_SHARE = 0.1  # of a policy's total cost
@@ -23,6 +24,7 @@ def warn_of_the_plan(outcome: Outcome, ours: Collection[str], notes: Notes) -> N
     _warn_of_the_edge(outcome, ours, notes)
     _warn_of_ground_open_to_the_edge(outcome, notes)
     _warn_of_the_tide(outcome, notes)
+    warn_of_barriers(outcome, notes)
     appraisal = outcome.evaluator.appraisal
     if appraisal.settings.appraisal == "practice" and appraisal.seas.starts[0] < date.today().year:
         notes.warn(

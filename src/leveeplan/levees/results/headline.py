@@ -5,6 +5,7 @@ import textwrap
 import geopandas as gpd
 import pandas as pd
 
+from leveeplan.levees.works.crossings import BARRIER
 from leveeplan.words import gap, money, percent, plural
 
 LEAST_GAIN_SHOWN = 5e-4
@@ -12,7 +13,7 @@ POLICY_WORDS = {"triggers": "With triggers", "fixed": "On a fixed schedule", "no
 
 
 def built_now(lines: gpd.GeoDataFrame, start_year: int) -> gpd.GeoDataFrame:
-    """Of the layer `levees`: the first step of the policy that leads."""
+    """Of the layer `levees` or `structures`: the first step of the policy that leads."""
     return lines[
         (lines["policy"] == "triggers") & (lines["build_year"] == start_year) & (lines["trigger_rise_m"] <= 0)
     ]
@@ -26,7 +27,12 @@ def finer_crests(gain: float) -> str:
 
 
 def headline(
-    name: str, label: str, summary: pd.DataFrame, lines: gpd.GeoDataFrame, years: tuple[int, int]
+    name: str,
+    label: str,
+    summary: pd.DataFrame,
+    lines: gpd.GeoDataFrame,
+    structures: gpd.GeoDataFrame,
+    years: tuple[int, int],
 ) -> str:
     by_policy, now = summary.set_index("policy"), built_now(lines, years[0])
     text = [f"{name}: levees on the terrain.{f' {label}.' if label else ''}"]
@@ -41,6 +47,8 @@ def headline(
             f"{plural(now['project'].nunique(), 'project')}, to a crest of {crests} m, "
             f"for {money(now['cost_usd'].sum())}."
         )
+        if len(barriers := built_now(structures[structures["kind"] == BARRIER], years[0])):
+            first += f" That includes {plural(len(barriers), 'storm-surge barrier')}."
     else:
         first = f"Build nothing in {years[0]}."
     text += [*textwrap.wrap(first, 100), f"Expected cost to {years[1]}, levees and damage together:"]

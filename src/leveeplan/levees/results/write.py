@@ -24,6 +24,7 @@ from leveeplan.levees.results.outcome import Outcome, outcome_of
 from leveeplan.levees.results.pathways import pathways, places_to_survey
 from leveeplan.levees.results.projects import projects
 from leveeplan.levees.results.qgis_styles import layer_styles
+from leveeplan.levees.results.structures import structures_layer
 from leveeplan.levees.results.summary import buildings_layer, lines_layer, summary
 from leveeplan.levees.solve.policies import Solved
 from leveeplan.levees.works.steps import NO_STEPS
@@ -78,6 +79,7 @@ def _report(problem: Problem, candidates: Candidates, label: str) -> dict[str, A
             "length_m": round(float(shapely.length(candidates.stretches).sum()) * frame.pixel_m),
             "crests_m": candidates.crests_m.tolist(),
         },
+        "prices_usd": appraisal.settings.prices_usd(),
         "bound_covers": BOUND_COVERS.format(band_m=appraisal.settings.trigger_band_m),
         "notes": appraisal.notes,
     }
@@ -122,12 +124,16 @@ def write_results(
     layers = {
         "levees": lines,
         "buildings": buildings_layer(outcome, _write_onsets(outcome, label, files)),
+        "structures": structures_layer(outcome),
         "candidates": gpd.GeoDataFrame(geometry=frame.to_map(candidates.stretches)),
     }
     layers = {name: layer.assign(data=label) for name, layer in layers.items()}
     write_layers(layers | {"layer_styles": layer_styles(layers, years[0])}, files["layers"])
     handover.write_weirs(built_now(lines, years[0]), files["weirs"])
     handover.write_floodwalls(built_now(lines, years[0]), label, files["floodwalls"])
-    write_text(files["headline"], headline(params["name"], label, tables["summary"], lines, years))
+    write_text(
+        files["headline"],
+        headline(params["name"], label, tables["summary"], lines, layers["structures"], years),
+    )
     notes.facts = _report(problem, candidates, label) | notes.facts
     notes.write(files["report"])

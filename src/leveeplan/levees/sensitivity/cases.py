@@ -89,6 +89,7 @@ def _unit_costs(problem: Problem) -> Iterator[Case]:
         scaled = _with_settings(
             problem, cost_usd_per_km_m=factor * given(problem.appraisal.settings.cost_usd_per_km_m)
         )
+        scaled = replace(scaled, price_factor=factor)
         if (areas := problem.cost_areas) is not None:
             scaled = replace(
                 scaled, cost_areas=areas.assign(cost_usd_per_km_m=factor * areas["cost_usd_per_km_m"])

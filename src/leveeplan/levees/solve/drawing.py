@@ -86,11 +86,10 @@ def _begun_in_time(plan: gpd.GeoDataFrame, problem: Problem, budgets_usd: Floats
                     shapely.line_locate_point(row.geometry, shapely.points(along.pieces.middles))
                 )
                 # Moving a hair more keeps rounding from leaving the period over its budget.
-                cut = np.interp(
-                    excess_usd + budget_usd * ROUNDING,
-                    np.r_[0, usd[order].cumsum()],
-                    np.r_[0, along.pieces.lengths[order].cumsum()],
-                )
+                moved_usd, ends = usd[order].cumsum(), along.pieces.lengths[order].cumsum()
+                cut = np.interp(excess_usd + budget_usd * ROUNDING, np.r_[0, moved_usd], np.r_[0, ends])
+                if order[last := ends.searchsorted(cut)] in along.crossing_piece:  # a gate is built whole
+                    cut = ends[last]
                 cut = max(cut, 0.01)
                 plan.loc[row.Index, "geometry"] = substring(row.geometry, 0, cut)
                 if row.geometry.length > cut:

@@ -1,5 +1,6 @@
 """What a metre of levee costs, place by place."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -7,13 +8,19 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
+from rasterio.features import rasterize
 
-from leveeplan.arrays import Flags, Floats
+from leveeplan.arrays import Flags, Floats, Integers
 from leveeplan.config.levees import Levees, given
 from leveeplan.levees.flooding import DRY_WITHIN_M
 from leveeplan.levees.ground.ground import Ground
 from leveeplan.levees.ground.links import Pieces, centres_of, pieces_of, pixels_at
 from leveeplan.levees.ground.lookup import Greatest
+from leveeplan.levees.ground.waterways import ASHORE, CHANNEL, Waterways
+from leveeplan.levees.works.crossings import BARRIER, Crossings, closures
+from leveeplan.levees.works.raising import crest_under_m
+
+ROOM_IN_THE_WATER_M = 8.0  # for a line in front of a building that stands at the water's edge
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,9 +35,29 @@ class Profile:
     usd_per_m2: Floats  # of length times height
     land_usd_per_m: Floats
     min_height_m: float
+    crossings: Crossings
+
+    @cached_property
+    def crossing_piece(self) -> Integers:
+        """The piece on which each crossing lies."""
+        segment, ends_m = self.pieces.segment, np.cumsum(self.length_m)
+        first, after = (segment.searchsorted(self.crossings.segment, side) for side in ("left", "right"))
+        start_m = ends_m[first] - self.length_m[first]
+        at_m = start_m + self.crossings.share * (ends_m[after - 1] - start_m)
+        return ends_m.searchsorted(at_m).clip(first, after - 1)
+
+    @cached_property
+    def is_barrier(self) -> Flags:
+        """Whether each segment closes a channel. It then stands open to the daily tide."""
+        return np.isin(np.arange(self.segments), self.crossings.segment[self.crossings.kind == BARRIER])
+
+    def structure_usd(self, crest_m: Floats) -> Floats:
+        """The cost of the structures on each piece, at its segment's crest."""
+        needed = crest_m[self.crossings.segment] > self.crossings.base_m + DRY_WITHIN_M
+        return np.bincount(self.crossing_piece[needed], self.crossings.usd[needed], len(self.length_m))
 
     def piece_cost_usd(self, crest_m: Floats) -> Floats:
-        """The cost of building each piece from nothing to its segment's crest."""
+        """The cost of building each piece from nothing to its segment's crest, with its structures."""
         height_m = crest_m[self.pieces.segment] - self.base_m
         needed = height_m > DRY_WITHIN_M
         paid_m = np.where(self.on_defence, height_m, np.maximum(height_m, self.min_height_m))[needed]
@@ -38,7 +65,7 @@ class Profile:
         cost_usd[needed] = (self.usd_per_m2[needed] * paid_m + self.land_usd_per_m[needed]) * self.length_m[
             needed
         ]
-        return cost_usd
+        return cost_usd + self.structure_usd(crest_m) if len(self.crossings.usd) else cost_usd
 
     def cost_usd(self, crest_m: Floats) -> Floats:
         """The cost of building each segment from nothing to its crest. Minus infinity builds nothing."""
@@ -47,13 +74,39 @@ class Profile:
 
 @dataclass(frozen=True, eq=False)
 class UnitCosts:
-    """The prices of a levee and of the land under it. All include `uplift`."""
+    """The prices of a levee, of the land under it and of its structures. All include `uplift`."""
 
     ground: Ground
     buildings: pd.DataFrame
     settings: Levees
     uplift: float  # the share added for optimism and contingency
     areas: gpd.GeoDataFrame | None  # polygons with a `cost_usd_per_km_m` of their own
+    price_factor: float = 1.0  # multiplies the prices of structures
+
+    def price_usd(self, name: str) -> float:
+        """One of `Levees.prices_usd`."""
+        return self.settings.prices_usd()[name] * self.price_factor * (1 + self.uplift)
+
+    @cached_property
+    def waterways(self) -> Waterways:
+        """The tidal water, less the room that a line may take in front of buildings."""
+        ground, footprints = self.ground, np.asarray(self.buildings["footprint"])
+        waterways = Waterways(ground.water_kind, ground.tide_held)
+        footprints = footprints[~shapely.is_empty(footprints)]
+        if not len(footprints) or not (ground.water_kind == CHANNEL).any():
+            return waterways
+        built_on = rasterize(footprints, ground.frame.shape, all_touched=True, dtype="uint8").view(bool)
+        reach = math.ceil(ROOM_IN_THE_WATER_M / ground.frame.pixel_m)
+        return waterways.with_room_beside(built_on, reach, ground.heights_m)
+
+    def crossings(self, segments: Floats) -> Crossings:
+        """The structures that the segments need."""
+        ground = self.ground
+        waterways = Waterways(ground.water_kind, ground.tide_held)
+        if len(waterways.closed_by(segments)[0]):  # most lines close none, which saves mapping the room
+            waterways = self.waterways
+        prices = map(self.price_usd, ("barrier_usd_per_m", "tide_gate_usd_per_m"))
+        return closures(segments, ground, waterways, *prices)
 
     @property
     def usd_per_m2(self) -> float:
@@ -91,18 +144,19 @@ class UnitCosts:
         ground, pieces = self.ground, pieces_of(segments)
         pixels, at = np.unique(pixels_at(pieces.middles, ground.frame.shape), return_inverse=True)
         centres = centres_of(pixels, ground.frame.shape[1])
-        standing_m = ground.defence_near.at(centres, -np.inf)
+        must_follow = (ground.water_kind.ravel()[pixels] > ASHORE) | (self.settings.appraisal != "paper")
+        standing_m = crest_under_m(pieces, ground, must_follow[at])
         wet_factor = np.where(ground.tidal.ravel()[pixels], self.settings.over_water_factor, 1.0)
         on_defence = np.isfinite(standing_m)
         return Profile(
             segments=len(segments),
             pieces=pieces,
             length_m=pieces.lengths * ground.frame.pixel_m,
-            base_m=np.maximum(ground.heights_m.ravel()[pixels], standing_m)[at],
-            on_defence=on_defence[at],
-            usd_per_m2=(self.by_area.at(centres, self.usd_per_m2) * np.where(on_defence, 1.0, wet_factor))[
-                at
-            ],
-            land_usd_per_m=np.where(on_defence, 0.0, self.land.at(centres, 0.0))[at],
+            base_m=np.maximum(ground.heights_m.ravel()[pixels][at], standing_m),
+            on_defence=on_defence,
+            usd_per_m2=self.by_area.at(centres, self.usd_per_m2)[at]
+            * np.where(on_defence, 1.0, wet_factor[at]),
+            land_usd_per_m=np.where(on_defence, 0.0, self.land.at(centres, 0.0)[at]),
             min_height_m=self.min_height_m,
+            crossings=self.crossings(segments),
         )

@@ -1,0 +1,59 @@
+"""The structures that a line needs where it crosses something, and their prices."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from leveeplan.arrays import Floats, Integers
+from leveeplan.levees.ground.ground import Ground
+from leveeplan.levees.ground.links import SOUTH, centres_of, ends_of
+from leveeplan.levees.ground.waterways import CREEK, Waterways
+
+BARRIER, TIDE_GATE = "barrier", "tide gate"
+
+
+class Crossings(NamedTuple):
+    """Points on segments. Each is paid for once its segment's crest is above `base_m`."""
+
+    segment: Integers
+    share: Floats  # how far along its segment
+    kind: NDArray[np.str_]
+    width_m: Floats
+    base_m: Floats
+    usd: Floats
+
+    def points(self, segments: Floats) -> Floats:
+        start, end = segments[self.segment, 0], segments[self.segment, 1]
+        return start + self.share[:, None] * (end - start)
+
+
+def together(*some: Crossings) -> Crossings:
+    return Crossings._make(map(np.concatenate, zip(*some, strict=True)))
+
+
+def share_at_links(segments: Floats, links: Integers, width: int) -> Floats:
+    """How far along each segment it crosses its link."""
+    first, second = (centres_of(pixels, width) for pixels in ends_of(links, width))
+    normal = (second - first)[:, ::-1] * (1, -1)
+    to_link, whole = ((point - segments[:, 0]) * normal for point in (first, segments[:, 1]))
+    return np.clip(to_link.sum(axis=1) / whole.sum(axis=1), 0, 1)
+
+
+def closures(
+    segments: Floats, ground: Ground, waterways: Waterways, barrier_usd_per_m: float, gate_usd_per_m: float
+) -> Crossings:
+    """Where the segments close tidal water: a point for each link, with its share of the width."""
+    segment, links, kind = waterways.closed_by(segments)
+    crossing, width = segments[segment], ground.frame.shape[1]
+    run = np.abs(crossing[:, 1] - crossing[:, 0])
+    # A slanting line crosses more straight links for its length than one along a row does.
+    width_m = ground.frame.pixel_m * np.where(links % 4 <= SOUTH, np.hypot(*run.T) / run.sum(axis=1), 1.0)
+    return Crossings(
+        segment=segment,
+        share=share_at_links(crossing, links, width),
+        kind=np.where(kind == CREEK, TIDE_GATE, BARRIER),
+        width_m=width_m,
+        base_m=np.maximum(*(ground.heights_m.ravel()[end] for end in ends_of(links, width))).astype(float),
+        usd=width_m * np.where(kind == CREEK, gate_usd_per_m, barrier_usd_per_m),
+    )
