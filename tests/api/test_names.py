@@ -23,7 +23,7 @@ FUNCTIONS = {
 CLASSES = {
     "Study": {"name", "label", "settings"},
     "Flood": {"onset_m", "transform", "crs", "buildings", "label", "warnings"},
-    "Plans": {"summary", "projects", "levees", "buildings", "label", "warnings"},
+    "Plans": {"summary", "projects", "levees", "structures", "buildings", "label", "warnings"},
     "Network": {"cells", "edges", "paths", "settings", "label", "warnings"},
 }
 NAMES = {*FUNCTIONS, *CLASSES, "InputError"}

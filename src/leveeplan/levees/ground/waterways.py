@@ -24,6 +24,7 @@ ASHORE, CREEK, CHANNEL, THROUGH = range(4)
 WIDEST_CREEK_M = 10.0
 DEEPEST_FLATS_M = 1.0  # under high tide: deeper ground is water, wherever `sea_below_m` lies
 LONGEST_SILL_M = 30.0  # a bar, or what the terrain keeps of a bridge, does not end the water
+LARGEST_SLIP_M2 = 200.0  # water between buildings that a line may pass in front of
 LARGEST_POND_M2 = 2000.0  # a creek may widen to this and still be a creek
 
 
@@ -63,13 +64,20 @@ class Waterways:
         np.bitwise_and.at(bits, self.held // 4, ~(1 << self.held % 4).astype(np.uint8))
         return bits
 
-    def with_room_beside(self, obstacles: Flags, reach: int, heights_m: Heights) -> "Waterways":
-        """Count the water within `reach` pixels of the obstacles as ashore, where that closes nothing.
+    def with_room_beside(
+        self, obstacles: Flags, reach_m: float, heights_m: Heights, pixel_m: float
+    ) -> "Waterways":
+        """Count the water within reach of the obstacles as ashore, where that closes nothing.
 
         Without it, no line could pass in front of buildings that stand at the water's edge.
         """
-        near = _grown(obstacles, reach)
-        near &= _grown((self.kind == CHANNEL) & ~near, reach) & (self.kind == CHANNEL)
+        reach, channel = math.ceil(reach_m / pixel_m), self.kind == CHANNEL
+        near = _grown(obstacles, reach) & channel
+        # A canal that is lined with buildings is near them all over, and is a channel still.
+        lined = near & ~obstacles & ~_grown(channel & ~near, reach)
+        pixels = np.flatnonzero(lined)
+        part = _joined(pixels, *_neighbours(pixels, lined, self.held))
+        near.ravel()[pixels[np.bincount(part)[part] * pixel_m**2 > LARGEST_SLIP_M2]] = False
         pixels, _, is_dead_end, _ = _dead_ends(near, self.kind > ASHORE, self.held, heights_m)
         kind = self.kind.copy()
         kind.ravel()[pixels[is_dead_end]] = ASHORE

@@ -1,6 +1,5 @@
 """What a metre of levee costs, place by place."""
 
-import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -96,8 +95,9 @@ class UnitCosts:
         if not len(footprints) or not (ground.water_kind == CHANNEL).any():
             return waterways
         built_on = rasterize(footprints, ground.frame.shape, all_touched=True, dtype="uint8").view(bool)
-        reach = math.ceil(ROOM_IN_THE_WATER_M / ground.frame.pixel_m)
-        return waterways.with_room_beside(built_on, reach, ground.heights_m)
+        return waterways.with_room_beside(
+            built_on, ROOM_IN_THE_WATER_M, ground.heights_m, ground.frame.pixel_m
+        )
 
     def crossings(self, segments: Floats) -> Crossings:
         """The structures that the segments need."""
