@@ -1,5 +1,7 @@
 # Levees as lines on the terrain's own pixels. They need no hexagons. See docs/levees.md.
 
+from leveeplan.check.settings import doubtful_settings
+
 GROUND_PARTS = ("elevation", "defences", "openings", "no_build")
 with plain_errors():
     GROUND_FILES = own_files(study, *GROUND_PARTS)
@@ -144,6 +146,7 @@ rule levee_tables:
         districts=site_block("districts"),
         name=study.name,
         label=data_label(study),
+        doubts=doubtful_settings(study),
         own_contents=contents([*DISTRICT_FILES, *OWN_LEVEE_FILES]),
         currency=study.currency,
         code=code("levee_tables"),

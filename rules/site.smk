@@ -1,5 +1,6 @@
 # The site: terrain and parcels become hexagons, and those that can flood become the network.
 
+from leveeplan.config.currencies import units_per_dollar
 from leveeplan.config.site import data_label
 from leveeplan.config.site_files import located, made_files, own_files
 
@@ -85,6 +86,8 @@ rule parcels:
         ENV
     params:
         assets=located(study, study.site.assets).plain(),
+        datum_offset_m=study.site.assets.first_floor_level and study.site.elevation.datum_offset_m or 0.0,
+        dollar=units_per_dollar(study.currency),  # which values are plausible
         contents=contents(ASSET_FILES),
         code=code("parcels"),
     script:

@@ -7,6 +7,8 @@ from leveeplan.workflow.job import logged
 with logged(snakemake.log[0]):
     files, params = snakemake.input, dict(snakemake.params)
     notes = earlier_notes(files.notes)
+    for warning in params["doubts"]:
+        notes.warn(warning)
     problem = open_problem(dict(files), params, notes)
     candidates, solved = read_candidates(files.candidates), read_solved(files.solved)
     write_results(problem, candidates, solved, notes, params, dict(snakemake.output))

@@ -8,4 +8,5 @@ with logged(snakemake.log[0]):
         snakemake.input.depth_damage,
         snakemake.output.parcels,
         snakemake.output.notes,
+        snakemake.params.datum_offset_m,
     )

@@ -140,15 +140,16 @@ def test_own_curves_go_by_use_then_occupancy_then_storeys(tmp_path, text, encodi
     assert not loss_usd(buildings, 0.4, curves=file).any()
 
 
-def test_a_curve_for_a_use_that_nothing_has_is_noted(tmp_path):
+def test_a_curve_for_a_use_that_nothing_has_is_warned_of(tmp_path):
     (file := tmp_path / "own.csv").write_text(OWN)
-    assert '"com8", which is the use of no building' in Exposure(Damage(curves=file), buildings_of()).notes[1]
+    (warning,) = Exposure(Damage(curves=file), buildings_of()).warnings()
+    assert '"com8", which is the use of no building' in warning
 
 
 def test_two_curves_read_as_one_are_noted(tmp_path):
     rows = "occupancy,depth_m,structure_damage,contents_damage\na,0,0,0\na,2,1,1\nb,1,0,0\nb,3,0.5,0.5\n"
     (file := tmp_path / "own.csv").write_text(rows)
-    assert "falls with depth" in Exposure(Damage(curves=file), buildings_of()).notes[1]
+    assert "falls with depth" in next(Exposure(Damage(curves=file), buildings_of()).warnings())
 
 
 @pytest.mark.parametrize(

@@ -222,3 +222,28 @@ def test_a_gauge_far_from_the_region_is_warned_of():
     warn_if_far((-80, 26), [], (-80, 27), notes := Notes())
     warn_if_far((-80, 26), [], (-80, 29), notes)
     assert len(notes.warnings) == 1 and "332 km from the gauge" in notes.warnings[0]
+
+
+def test_philadelphias_real_replies(build, rise, report, real_data):
+    def reply(name):
+        return json.loads((real_data / f"upstream/{name}_8545240.json").read_text())
+
+    replies = {"tide": reply("datums"), "surges": reply("exceedance_levels")}
+    replies["curves"] = reply("slr_projections") | reply("slr_projectionOffsets")
+    paths = build(replies, station=8545240, curves="us_2022")
+    assert report()["tide_m"] == 1.094 and (paths.surge_m - paths.tide_m).max() == pytest.approx(1.23)
+    assert rise("intermediate_q0.5", 2100) == pytest.approx(1.16 + 0.05) and not report()["warnings"]
+
+
+def test_the_batterys_real_trend_is_in_inches_a_decade(build, rise, report, real_data):
+    files = {"tide": "datums_8518750.json", "curves": "sealvltrends_8518750.json"}
+    replies = {part: (real_data / "upstream" / name).read_bytes() for part, name in files.items()}
+    build(replies, station=8518750, curves="usace", surges="paper")
+    assert report()["tide_m"] == 0.695
+    assert rise("low", 2070) == pytest.approx(1.16 * 0.00254 * (2070 - 1992), abs=1e-4)
+
+
+@pytest.mark.parametrize(("gauge", "rise_m"), [(12, 0.814 - 0.102), (59, 0.513 - 0.06)])
+def test_real_ar6_workbooks_of_gauges(build, rise, report, real_data, gauge, rise_m):
+    build(curves=real_data / f"upstream/ipcc_ar6_sea_level_projection_psmsl_id_{gauge}.xlsx", **OWN_TIDE)
+    assert rise("ssp245_q0.5", 2100) == pytest.approx(rise_m) and not report()["warnings"]

@@ -12,6 +12,7 @@ from pyproj import CRS
 
 from leveeplan.api.calls import expect, shown_warnings
 from leveeplan.api.study import Study, in_its_currency
+from leveeplan.check.settings import doubtful_settings
 from leveeplan.errors import InputError
 from leveeplan.io.notes import Notes
 from leveeplan.levees.appraisal.seas import read_seas
@@ -63,7 +64,10 @@ def _problem(study: Study) -> Problem:
     settings, (ground, buildings, _) = study._settings, study._site.for_levees
     levees = settings.levees.filled(settings.policies.cases[0].filled(settings.sweep))
     seas = read_seas(study._site.folder / "sealevel", levees.start_year)
-    return problem_of(ground, buildings, seas, levees, settings.accounting, Notes())
+    notes = Notes()
+    for warning in doubtful_settings(settings):
+        notes.warn(warning)
+    return problem_of(ground, buildings, seas, levees, settings.accounting, notes)
 
 
 def _with_the_sites(study: Study, warnings: list[str]) -> tuple[str, ...]:

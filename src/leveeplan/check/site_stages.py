@@ -61,7 +61,8 @@ def build_terrain_and_sea(study: Study, out: Path) -> None:
 
 def build_parcels(study: Study, out: Path) -> None:
     assets = located(study, study.site.assets, out / "raw")
-    prepare_assets(assets, assets.depth_damage_file, out / PARCELS, out / PARCEL_NOTES)
+    offset_m = study.site.elevation.datum_offset_m or 0.0
+    prepare_assets(assets, assets.depth_damage_file, out / PARCELS, out / PARCEL_NOTES, offset_m)
 
 
 def build_hexagon_network(study: Study, out: Path) -> None:

@@ -163,6 +163,8 @@ def with_source_settings(content: Any) -> Any:
             source = source_table()[sources[block["download"]]]
             implied = source.get("site", {})
             optional = {} if block.get("table") else source.get("optional", {}).get(role, {})
+            if block.get("first_floor_level"):
+                optional = {name: column for name, column in optional.items() if name != "first_floor"}
             if role in implied:
                 site = implied | site | {role: implied[role] | optional | block}
     return _on_island_datums(content | {"site": site, "downloads": listed}, content["site"].get("elevation"))

@@ -64,7 +64,7 @@ class SeaLevel(Settings):
     trend_mm_per_year: Annotated[Number, Field(gt=-50, lt=50)] | None = None
     """The gauge's past rise, for `usace` (by default the station's) and the years before a projection."""
     surges: Surges | None = None
-    """A table of `return_years` and `above_tide_m`, or `paper` for Boston's."""
+    """A table of `return_years` with `above_tide_m` or, on the datum, `level_m`. Or `paper` for Boston's."""
     start_year: int = Field(default=2020, ge=1900, le=2500)
     """When the first period begins. Costs are discounted to this year."""
     end_year: int = Field(default=2070, ge=1900, le=2500)

@@ -198,14 +198,16 @@ class Assets(Layer):
     """The column of contents' value, for the levees. By default a share of the building's, by its use."""
     first_floor: Text | None = None
     """The column of the first floor's height above the ground, for the levees."""
+    first_floor_level: Text | None = None
+    """In place of `first_floor`: the column of the first floor's level, on the terrain's datum."""
     first_floor_unit: HeightUnit = "m"
-    """Of `first_floor`."""
+    """Of `first_floor` or `first_floor_level`."""
     people: Text | None = None
     """The column of residents, so that the levees' results count people too."""
     commercial_uses: Annotated[list[Text], OneOrMore] = ["C", "CC", "CL", "I", "COM*", "IND*"]
     """The uses that are commercial. The default suits Boston and the National Structure Inventory."""
     depth_damage: StudyPath | None = None
-    """A CSV of coefficients in place of the paper's Table EC.5, laid out as resources/depth_damage.csv."""
+    """For the hexagons and `appraisal: paper`: slopes, laid out as resources/depth_damage.csv."""
 
     @property
     def depth_damage_file(self) -> Path:
@@ -219,6 +221,8 @@ class Assets(Layer):
     def _complete(self) -> Self:
         if self.table and not self.id:
             raise ValueError("a table needs id, the shapes' column that it is joined to")
+        if self.first_floor and self.first_floor_level:
+            raise ValueError("give first_floor, a height above the ground, or first_floor_level, not both")
         if (self.x is None) != (self.y is None):
             raise ValueError("give both x and y, or neither")
         if not (self.total_value or self.building_value or self.assumes_totals):

@@ -1,11 +1,12 @@
 """A study: one site and everything that is asked of it."""
 
 import re
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
 from leveeplan.config.base import Settings
+from leveeplan.config.currencies import least_levee_cost
 from leveeplan.config.downloads import Download, with_source_settings
 from leveeplan.config.levees import Levees
 from leveeplan.config.paper import RandomNetworks, Scenarios
@@ -56,3 +57,13 @@ class Study(Settings):
     @classmethod
     def _sources_fill_in(cls, content: Any) -> Any:
         return with_source_settings(content)
+
+    @model_validator(mode="after")
+    def _levees_cost_enough(self) -> Self:
+        cost = self.levees.cost_usd_per_km_m
+        if cost is not None and cost < least_levee_cost(self.currency):
+            raise ValueError(
+                f"levees.cost_usd_per_km_m is {cost:,.10g}, too little for a kilometre of levee one metre "
+                "high. Write it in full"
+            )
+        return self

@@ -254,6 +254,23 @@ def read_table(
     return Table(name, raw.map(cell_text).astype("str"), row_name="row", stored=stored, number_columns=asked)
 
 
+def first_rows(path: PathLike) -> list[list[str]]:
+    """The cells of the rows in which a header may be: of each sheet, or split at any separator."""
+    if is_workbook(path):
+        rows = [row for sheet in read_sheets(path).values() for row in sheet[:HEADER_WITHIN_ROWS]]
+        return [[cell_text(cell) for cell in row] for row in rows]
+    if Path(path).suffix.lower() in PARQUET_SUFFIXES:
+        return [_open_parquet(path).header]
+    lines = read_text(path).splitlines()[:HEADER_WITHIN_ROWS]
+    return [[cell.strip(' "') for cell in re.split(f"[{SEPARATORS}]", line)] for line in lines]
+
+
+def first_named(path: PathLike, names: Sequence[str]) -> str:
+    """The first of those columns that the table has, or else the very first, to ask `read_table` for."""
+    keys = {column_key(cell) for row in first_rows(path) for cell in row}
+    return next((name for name in names if column_key(name) in keys), names[0])
+
+
 def _likeness_to_header(row: Sequence[str], required: Sequence[str]) -> tuple[int, bool, int]:
     names = set(map(column_key, required)) & set(map(column_key, row))
     return len(names), not any(SHAPE_TEXT.search(cell[:200]) for cell in row), len(row)

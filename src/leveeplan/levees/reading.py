@@ -6,16 +6,19 @@ from typing import Any
 
 import geopandas as gpd
 
+from leveeplan.config.currencies import least_levee_cost
 from leveeplan.config.levees import Levees
 from leveeplan.config.solving import Accounting
 from leveeplan.io.notes import Notes
 from leveeplan.levees.appraisal.choose import appraise
 from leveeplan.levees.appraisal.seas import Seas, read_seas
+from leveeplan.levees.doubts import warn_of_the_inputs
 from leveeplan.levees.ground.building_table import read_buildings
 from leveeplan.levees.ground.ground import Ground, read_ground
 from leveeplan.levees.ground.prepare import in_pixels
 from leveeplan.levees.problem import Problem
 from leveeplan.site.defences import attributes, numbers_in, read_areas
+from leveeplan.words import currency
 
 
 def _cost_areas(settings: Levees, ground: Ground, notes: Notes) -> gpd.GeoDataFrame | None:
@@ -24,7 +27,9 @@ def _cost_areas(settings: Levees, ground: Ground, notes: Notes) -> gpd.GeoDataFr
     areas = read_areas(layer, "levees.unit_costs", notes, {layer.cost: "levees.unit_costs.cost"})
     usd = numbers_in(areas, layer.cost, layer.path)
     attributes(areas, [layer.cost], layer.path).refuse(
-        layer.cost, usd < 10_000, "is too little for a kilometre of levee one metre high. Write it in full"
+        layer.cost,
+        usd < least_levee_cost(currency()),
+        "is too little for a kilometre of levee one metre high. Write it in full",
     )
     costs = gpd.GeoDataFrame({"cost_usd_per_km_m": usd}, geometry=in_pixels(areas.geometry, ground.frame))
     if not costs.intersects(ground.region).any():
@@ -41,9 +46,9 @@ def problem_of(
     notes: Notes,
 ) -> Problem:
     """Put the parts together. `settings` must have been filled from a case."""
-    return Problem(
-        ground, appraise(settings, accounting, seas, buildings), _cost_areas(settings, ground, notes)
-    )
+    appraisal = appraise(settings, accounting, seas, buildings)
+    warn_of_the_inputs(appraisal, notes)
+    return Problem(ground, appraisal, _cost_areas(settings, ground, notes))
 
 
 def open_problem(files: Mapping[str, Any], params: Mapping[str, Any], notes: Notes | None = None) -> Problem:

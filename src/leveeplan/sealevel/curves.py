@@ -9,19 +9,24 @@ import pandas as pd
 
 from leveeplan.errors import InputError
 from leveeplan.files import PathLike
+from leveeplan.io.heights import in_either_unit, read_heights
 from leveeplan.io.notes import Notes
-from leveeplan.io.tables import read_table
+from leveeplan.io.tables import first_named, read_table
 from leveeplan.sealevel.probabilities import midpoint_rule, summing_to_one
 
 CURVE_COLUMNS = ["curve", "scenario", "quantile", "probability", "year", "rise_m"]
+RISES = in_either_unit("rise")
 FASTEST_RISE_M_A_YEAR = 0.15  # several times any projection for this century
 GREATEST_RISE_M = 20
 
 
 def read_curves(file: PathLike, notes: Notes | None = None) -> pd.DataFrame:
     """A user's table of curves, each named by `curve`, or by `scenario` and `quantile`."""
-    table = read_table(file, ["year", "rise_m"], ["curve", "scenario", "quantile", "probability"])
-    rows = pd.DataFrame({"year": table.integers("year"), "rise_m": table.numbers("rise_m")})
+    rise = first_named(file, RISES)
+    others = [*(name for name in RISES if name != rise), "curve", "scenario", "quantile", "probability"]
+    table = read_table(file, ["year", rise], others)
+    rise, rise_m = read_heights(table, {"rise": 0.0})
+    rows = pd.DataFrame({"year": table.integers("year"), "rise_m": rise_m})
     given = [column for column in table.cells if (table.cells[column] != "").any()]
     rows["scenario"] = _one_spelling(table.text("scenario")) if "scenario" in given else ""
     for column in ("quantile", "probability"):
@@ -41,7 +46,7 @@ def read_curves(file: PathLike, notes: Notes | None = None) -> pd.DataFrame:
     steps = rows.sort_values("year").groupby("curve")[["year", "rise_m"]].diff().sort_index()
     too_fast = (steps["rise_m"] / steps["year"]).abs() > FASTEST_RISE_M_A_YEAR
     table.refuse(
-        "rise_m",
+        rise,
         (too_fast | (rows["rise_m"].abs() > GREATEST_RISE_M)).to_numpy(),
         "is more than any sea will rise by then. Write metres, not centimetres or inches",
     )

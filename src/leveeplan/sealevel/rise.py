@@ -16,6 +16,7 @@ from leveeplan.io.tables import HEADER_WITHIN_ROWS
 from leveeplan.io.workbooks import is_workbook, read_sheets
 from leveeplan.sealevel import curves as tables
 from leveeplan.sealevel.distance import Place
+from leveeplan.sealevel.doubts import warn_of_rise
 from leveeplan.sealevel.summary import weights_in_words
 from leveeplan.sealevel.weights import scenario_weights, weighted
 from leveeplan.sources.noaa import read_trend_mm_per_year
@@ -47,7 +48,7 @@ def _head(file: Path) -> str:
 def _published_in(file: Path, settings: SeaLevel) -> Projection | None:
     """A publisher's file, known by its header. None for a table of the user's own."""
     head = _head(file)
-    if "rise_m" in head.lower():
+    if any(name in head.lower() for name in tables.RISES):
         return None
     if interagency.is_table(head):
         return interagency.read_published_table(file, settings.station, settings.psmsl_id)
@@ -131,6 +132,8 @@ def _from_table(settings: SeaLevel, tide_year: int, notes: Notes) -> Rise:
                 f"sea_level.{name} applies only to a published projection, and the rise in {file.name} "
                 "is added to the tide as it stands. Remove the setting, or change sea_level.curves."
             )
+    if own:
+        warn_of_rise(curves, settings, own.name, notes)
     first = int(curves["year"].min())
     from_zero = not curves.loc[curves["year"] == first, "rise_m"].any()
     if settings.station and settings.tide_m is None and from_zero and first > tide_year + RISE_UNSEEN_YEARS:

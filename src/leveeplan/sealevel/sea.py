@@ -65,9 +65,11 @@ def read_tide_m(settings: SeaLevel, download: str | None) -> float:
     return _tide(settings, download, Notes(quiet=True))[0]
 
 
-def _surges(settings: SeaLevel, download: str | None, notes: Notes) -> tuple[pd.DataFrame, str, Path]:
+def _surges(
+    settings: SeaLevel, download: str | None, tide_m: float, notes: Notes
+) -> tuple[pd.DataFrame, str, Path]:
     if isinstance(settings.surges, Path):
-        return surge_tables.read_surges(settings.surges, notes), settings.surges.name, settings.surges
+        return surge_tables.read_surges(settings.surges, notes, tide_m), settings.surges.name, settings.surges
     bostons = surge_tables.read_surges(file := bundled("resources/boston_surges.csv"))
     if not download:
         return bostons, BOSTON, file
@@ -83,7 +85,7 @@ def read_sea(settings: SeaLevel, downloads: Mapping[str, str], region: distance.
     notes = Notes()
     tide_m, tide_year, tide_origin = _tide(settings, downloads.get("tide"), notes)
     rise = read_rise(settings, downloads, tide_year, notes)
-    surges, surges_origin, surges_file = _surges(settings, downloads.get("surges"), notes)
+    surges, surges_origin, surges_file = _surges(settings, downloads.get("surges"), tide_m, notes)
     origins = {"tide": tide_origin, "curves": rise.origin, "surges": surges_origin}
 
     remarks = list(rise.notes)

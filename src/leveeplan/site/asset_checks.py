@@ -5,15 +5,19 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from leveeplan.config.currencies import units_per_dollar
 from leveeplan.config.site import Assets
 from leveeplan.io.columns import column_key
 from leveeplan.io.notes import Notes
 from leveeplan.io.tables import Table
 from leveeplan.site.records import NUMBER_SETTINGS, YEAR_COLUMN, named_columns
-from leveeplan.words import money
+from leveeplan.words import currency, money
 
 USUAL_MEDIAN_USD = (5_000, 2e8)
 DEAREST_USD = 5e10  # above any one building
+USUAL_CONTENTS = (0.01, 20)  # over the building's value
+LEAST_USD_A_HEAD = 1_000
+NINES = [10**digits - 1 for digits in range(3, 12)]
 MOST_FLOORS = 170
 FAR_KM = 50
 EARTH_RADIUS_KM = 6371
@@ -28,18 +32,19 @@ def _rows(table: Table, marked: pd.Series | np.ndarray) -> str:
 def check_amounts(table: Table, entities: pd.DataFrame, notes: Notes) -> None:
     total, building = entities["total_usd"], entities["building_usd"]
     median_usd, share = total[total > 0].median(), (building / total)[(building > 0) & (total > 0)].median()
-    if median_usd < USUAL_MEDIAN_USD[0]:
+    dollar = units_per_dollar(currency())
+    if median_usd < USUAL_MEDIAN_USD[0] * max(1, dollar / 10):
         notes.warn(
             f"Half of the assets are worth {money(median_usd)} or less. Likely cause: the values are in "
             "thousands (set site.assets.value_scale: 1000), or a thousands mark was read as a decimal one "
             "(site.assets.decimal_mark)."
         )
-    elif median_usd > USUAL_MEDIAN_USD[1]:
+    elif median_usd > USUAL_MEDIAN_USD[1] * dollar:
         notes.warn(
             f"Half of the assets are worth {money(median_usd)} or more. Likely cause: the values are in "
             "cents or another currency (site.assets.value_scale), or the column holds no values."
         )
-    elif (absurd := (total > DEAREST_USD) | total.isin([10**digits - 1 for digits in range(8, 12)])).any():
+    elif (absurd := (total > DEAREST_USD * dollar) | total.isin(NINES[5:])).any():
         notes.warn(
             f"An asset is worth {money(total[absurd].max())} ({_rows(table, absurd)}). "
             "Likely cause: a number that stands for no value. Leave it blank."
@@ -53,6 +58,34 @@ def check_amounts(table: Table, entities: pd.DataFrame, notes: Notes) -> None:
         notes.warn(
             f"A building has {entities['floors'].max():,.0f} floors ({_rows(table, towers)}). Likely cause: "
             "a number that stands for unknown, or site.assets.floors is a height or an area."
+        )
+
+
+def check_contents_and_people(table: Table, entities: pd.DataFrame, notes: Notes) -> None:
+    building, contents, people = (entities[name] for name in ("building_usd", "contents_usd", "people"))
+    built, dollar = building > 0, units_per_dollar(currency())
+    ratio = (contents / building)[built & (contents > 0)].median()
+    if ratio < USUAL_CONTENTS[0] or ratio > USUAL_CONTENTS[1]:
+        notes.warn(
+            f"The typical contents are {100 * ratio:,.3g}% of their building's value. Likely cause: "
+            "site.assets.contents_value is a ratio or a percentage, or in other units than the building. "
+            "It must be an amount; levees.damage.contents_share takes a ratio."
+        )
+    elif (marked := contents.isin(NINES) & (contents > USUAL_CONTENTS[1] * building)).any():
+        notes.warn(
+            f"Contents are worth {money(contents[marked].max())} ({_rows(table, marked)}). "
+            "Likely cause: a number that stands for unknown. Leave it blank."
+        )
+    if (empty := built & (contents == 0)).sum() > built.sum() / 4:
+        notes.warn(
+            f"{empty.sum():,} of {built.sum():,} buildings have contents of 0, so floods spoil none. "
+            "If 0 stands for unknown, leave it blank, and they take the default share."
+        )
+    crowded = (people > 50) & built & (building < LEAST_USD_A_HEAD * max(1, dollar / 10) * people)
+    if (crowded := crowded | people.isin(NINES)).any():
+        notes.warn(
+            f"A building has {people[crowded].max():,.0f} people ({_rows(table, crowded)}). Likely cause: a "
+            "number that stands for unknown, or a whole block's people on each of its buildings."
         )
 
 

@@ -15,10 +15,11 @@ from leveeplan.io.keys import id_keys, matches
 from leveeplan.io.notes import Notes
 from leveeplan.io.shapes import path_of, polygons_of
 from leveeplan.io.tables import Table
-from leveeplan.site.asset_checks import check_amounts, check_places, check_years
+from leveeplan.site.asset_checks import check_amounts, check_contents_and_people, check_places, check_years
 from leveeplan.site.damage import building_types, read_depth_damage, unmatched_uses
 from leveeplan.site.entities import read_entities, repeats
 from leveeplan.site.records import read_shapes, read_values
+from leveeplan.site.repeated_values import check_repeated_values
 from leveeplan.words import money
 
 
@@ -89,6 +90,26 @@ def _rates(use: pd.Series, by_use: Mapping[str, float] | None) -> np.ndarray:
     return rates
 
 
+def _assume_blank_rows(rows: pd.DataFrame, assets: Assets) -> float:
+    """Give `usd_each` to the blank rows of parcels that other rows value. Returns the dollars assumed."""
+    blank = rows["total_usd"].isna() & rows["total_usd"].notna().groupby(rows["parcel"]).transform("any")
+    assumed = pd.Series(_rates(rows["use"], assets.usd_each), rows.index).where(blank)
+    rows["total_usd"] = rows["total_usd"].fillna(assumed)
+    rows["building_usd"] += assumed.where(rows["building_usd"] == 0).fillna(0) * (assets.building_share or 0)
+    return float(assumed.sum())
+
+
+def _warn_of_what_is_dropped(entities: pd.DataFrame, homeless: pd.Series, notes: Notes) -> None:
+    """Contents and people go with their rows, which may have no value of their own to be missed by."""
+    amounts = entities[["parcel", "contents_usd", "people"]]
+    kept_first = amounts.loc[entities["repeated"].sort_values(kind="stable").index]
+    differing = entities["repeated"] & ~kept_first.duplicated().reindex(entities.index)
+    for dropped, why in ((homeless, "have no shape"), (differing, "count as repeats of another")):
+        usd, people = amounts["contents_usd"][dropped].sum(), amounts["people"][dropped].sum()
+        if lost := [f"{money(usd)} of contents"] * int(usd > 0) + [f"{people:,.0f} people"] * int(people > 0):
+            notes.warn(f"Rows of assets with {' and '.join(lost)} {why}, and are left out.")
+
+
 def _assume_values(parcels: gpd.GeoDataFrame, assets: Assets) -> float:
     """Value the parcels that no row values. Returns the dollars assumed."""
     if not assets.assumes_totals:
@@ -144,12 +165,14 @@ def _join(assets: Assets, notes: Notes) -> tuple[pd.DataFrame, gpd.GeoDataFrame]
                     f"{pieces.sum():,} shapes worth {money(usd)} have the id and values of another, so "
                     "they count as pieces of it. If they are separate properties, set site.assets.entity_id."
                 )
+        check_repeated_values(attributes, entities, shapes, assets, notes)
     else:
         entities = read_entities(table, assets, notes)
         entities["parcel"] = _parcel_of_rows(table, assets, outlines.index, keep_zeros)
         entities["repeated"] = repeats(table, entities, assets, None, notes)
     rows = attributes if table is None else table
     check_amounts(rows, entities, notes)
+    check_contents_and_people(rows, entities, notes)
     stacked = table is None and not assets.id  # then only its place shows that a point is there again
     check_years(
         rows, shape.astype("str").where(shape >= 0, "") if stacked else entities["parcel"], assets, notes
@@ -159,15 +182,28 @@ def _join(assets: Assets, notes: Notes) -> tuple[pd.DataFrame, gpd.GeoDataFrame]
 
 
 def prepare_assets(
-    assets: Assets, depth_damage_file: PathLike, parcels_file: PathLike, notes_file: PathLike
+    assets: Assets,
+    depth_damage_file: PathLike,
+    parcels_file: PathLike,
+    notes_file: PathLike,
+    datum_offset_m: float = 0.0,
 ) -> None:
-    """Write each parcel's id, outline, values, use and type. No other column of the user's files is kept."""
+    """Write each parcel's id, outline, values, use and type. No other column of the user's files is kept.
+
+    `datum_offset_m` brings floors' levels from the terrain's datum to the water's.
+    """
     notes = Notes(facts={"assets": {}})
     types = read_depth_damage(Path(depth_damage_file))
     entities, outlines = _join(assets, notes)
     repeated = entities["repeated"]
     homeless = ~repeated & ~entities["parcel"].isin(outlines.index)
-    counted = entities[~repeated & ~homeless].sort_values("building_usd", ascending=False, kind="stable")
+    _warn_of_what_is_dropped(entities, homeless, notes)
+    counted = entities[~repeated & ~homeless].copy()
+    assumed_usd = _assume_blank_rows(counted, assets)
+    counted = counted.sort_values("building_usd", ascending=False, kind="stable")
+    counted["no_contents_usd"] = counted["building_usd"] * counted["contents_usd"].isna()
+    no_floor = counted["first_floor_m"].isna() & counted["first_floor_level_m"].isna()
+    counted["no_floor_usd"] = counted["building_usd"] * no_floor
     by_parcel = counted.groupby("parcel")
     parcels = outlines.assign(
         total_usd=by_parcel["total_usd"].sum(min_count=1),
@@ -177,12 +213,16 @@ def prepare_assets(
         entities=by_parcel.size(),
         contents_usd=by_parcel["contents_usd"].sum(min_count=1),
         first_floor_m=by_parcel["first_floor_m"].min(),
+        first_floor_level_m=by_parcel["first_floor_level_m"].min() + datum_offset_m,
+        # Of the building's value: the part whose rows state none, and so take the default.
+        share_without_contents=by_parcel["no_contents_usd"].sum() / by_parcel["building_usd"].sum(),
+        share_without_floor=by_parcel["no_floor_usd"].sum() / by_parcel["building_usd"].sum(),
         people=by_parcel["people"].sum(min_count=1),
     )
     parcels = parcels.fillna({"id": "", "building_usd": 0.0, "use": "", "entities": 0}).astype(
         {"entities": int}
     )
-    assumed_usd = _assume_values(parcels, assets)
+    assumed_usd += _assume_values(parcels, assets)
     parcels["valued"], parcels["floors_given"] = parcels["total_usd"].notna(), parcels["floors"].notna()
     parcels["total_usd"] = parcels["total_usd"].fillna(0)
     if not (parcels["total_usd"] + parcels["building_usd"]).any():

@@ -5,11 +5,13 @@ import re
 import numpy as np
 import pandas as pd
 
-from leveeplan.config.site import METRES_PER, Assets
+from leveeplan.config.site import Assets
 from leveeplan.io.columns import column_key
 from leveeplan.io.keys import id_keys
 from leveeplan.io.notes import Notes
 from leveeplan.io.tables import LARGEST, Table
+from leveeplan.site.first_floors import read_first_floors
+from leveeplan.sources import nsi
 from leveeplan.words import money
 
 # Exports number their rows, which makes copies look different.
@@ -39,6 +41,11 @@ def read_entities(table: Table, assets: Assets, notes: Notes) -> pd.DataFrame:
             f"{odd.sum():,} rows of assets have a building or land value above their total value. "
             "Check which columns site.assets names."
         )
+    elif (over := building + land > 1.05 * total + 1).any():
+        notes.warn(
+            f"In {over.sum():,} rows of assets the building and the land add up to more than the total "
+            "value, which is the one that counts. Check which columns site.assets names."
+        )
     if (unsplit := building.isna() & (total > 0)).any():
         notes.warn(
             f"{unsplit.sum():,} rows of assets worth {money(total[unsplit].sum())} have no building value, "
@@ -52,10 +59,26 @@ def read_entities(table: Table, assets: Assets, notes: Notes) -> pd.DataFrame:
             "floors": floors.where(floors > 0),
             "use": table.cells[assets.use] if assets.use else "",
             "contents_usd": contents,
-            "first_floor_m": column(assets.first_floor, minimum=None) * METRES_PER[assets.first_floor_unit],
-            "people": column(assets.people),
+            **read_first_floors(table, assets, notes),
+            "people": _residents(column(assets.people), table, assets, notes),
         }
     )
+
+
+def _residents(people: pd.Series, table: Table, assets: Assets, notes: Notes) -> pd.Series:
+    """The people, less those whom the National Structure Inventory has at work or in hotels at night."""
+    names = {column_key(name): name for name in table.cells}
+    if not assets.people or not {"occtype", *nsi.AT_HOME_AT_NIGHT} <= set(names):
+        return people
+    elsewhere = ~table.cells[names["occtype"]].map(nsi.is_lived_in).astype(bool) & (people > 0)
+    if assets.people == nsi.RESIDENTS:  # which older downloads summed over every building
+        return people.mask(elsewhere, 0.0)
+    if elsewhere.any():
+        notes.warn(
+            f"{people[elsewhere].sum():,.0f} of the {people.sum():,.0f} people in {assets.people} are in "
+            "workplaces and hotels, and count as residents. `download: nsi` adds a column of residents alone."
+        )
+    return people
 
 
 def repeats(

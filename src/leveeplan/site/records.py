@@ -19,6 +19,7 @@ NUMBER_SETTINGS = (
     "contents_value",
     "floors",
     "first_floor",
+    "first_floor_level",
     "people",
 )
 _ROW_SETTINGS = ("entity_id", "use", *NUMBER_SETTINGS)

@@ -11,7 +11,7 @@ from leveeplan.io.rasters import open_tiles
 from leveeplan.io.shapes import read_layer
 from leveeplan.levees.evaluate.own_plans import with_plan_layer
 from leveeplan.sealevel.rise import count_curves
-from leveeplan.sealevel.surges import read_surges
+from leveeplan.sealevel.surges import count_surges
 from leveeplan.site import demo
 from leveeplan.site.area import read_region
 from leveeplan.site.damage import read_depth_damage
@@ -64,7 +64,7 @@ def check_levees(study: Study) -> None:
 
 def count_paths(study: Study) -> int:
     surges = study.sea_level.own_files.get("sea_level.surges")
-    return count_curves(study.sea_level) * (len(read_surges(surges)) if surges else PAPER_SURGES)
+    return count_curves(study.sea_level) * (count_surges(surges) if surges else PAPER_SURGES)
 
 
 if __name__ == "__main__":

@@ -55,8 +55,6 @@ class PracticeAppraisal(Appraisal):
         self.cost_uplift = settings.cost_uplift
         self.exposure, self.surge_curve = Exposure(settings.damage, buildings), surge_curve(seas.surges)
         self.notes += [*self.exposure.notes, *self.surge_curve.notes]
-        if accounting.surge_multiplier is not None or accounting.inundation_multiplier is not None:
-            self.notes.append("The multipliers under accounting do not apply: levees.appraisal is practice.")
 
         property_usd = buildings[["value_usd", "building_usd"]].to_numpy(dtype=float).max(axis=1)
         self.cap_usd = self.worth_usd = property_usd + self.exposure.contents_usd

@@ -113,9 +113,8 @@ def place_buildings(
 ) -> gpd.GeoDataFrame:
     """The parcels of value whose land is mostly in the region, with shapes in pixel coordinates."""
     frame, onset_m, strip = ground.frame, ground.onset_m(), _beside_defences(ground)
-    parcels = parcels[parcels["total_usd"] + parcels["building_usd"] > 0].rename(
-        columns={"total_usd": "value_usd"}
-    )
+    at_stake = parcels[["total_usd", "building_usd", "contents_usd", "people"]].sum(axis=1) > 0
+    parcels = parcels[at_stake].rename(columns={"total_usd": "value_usd"})
     shapes = frame.to_pixels(parcels.geometry)
     shapely.prepare(ground.region)
     near = np.isfinite(shapely.bounds(shapes)).all(axis=1)

@@ -5,15 +5,12 @@ from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 
 from leveeplan.arrays import Floats
-from leveeplan.config.site import METRES_PER
 from leveeplan.errors import InputError
-from leveeplan.io.tables import Table, read_table
+from leveeplan.levees.appraisal.damage.layouts import KEYS, PARTS, read_points
 
 FLOODED_FLOORS = 3.0  # the Corps's go-consequences: curves end at 24 ft, and a storey has 9
-DEEPEST_M = 30.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +23,7 @@ class Curve:
     depth_m: Floats
     structure: Floats
     contents: Floats
+    has_contents: bool = True  # or else they follow the structure's curve
 
     @property
     def floors(self) -> float:
@@ -34,53 +32,33 @@ class Curve:
 
 
 def read_curves(path: Path) -> tuple[Curve, ...]:
-    """A row for each depth of each curve. The rows with one `use` and `min_floors` are a curve."""
+    """Read a user's curves, one for each `use` and `min_floors`, in any of the layouts of layouts.py."""
     status = path.stat()
     return _read_curves(path, (status.st_mtime_ns, status.st_size))
 
 
-def _shares(table: Table, column: str) -> Floats:
-    shares = table.numbers(column, minimum=0)
-    table.refuse(column, shares > 1, "is above 1. Write a share, as 0.2 or as 20%")
-    return shares
-
-
 @lru_cache(maxsize=4)
 def _read_curves(path: Path, _version: tuple[int, int]) -> tuple[Curve, ...]:
-    optional = ["depth_m", "depth_ft", "use", "min_floors"]
-    table = read_table(path, ["structure_damage", "contents_damage"], optional)
-    units = [unit for unit in ("m", "ft") if f"depth_{unit}" in table]
-    if len(units) != 1:
-        raise InputError(
-            f'{path}: give the depth above the first floor in one column, "depth_m" or "depth_ft".'
-        )
-    depth = f"depth_{units[0]}"
-    floors = table.numbers("min_floors", missing_ok=True, minimum=0) if "min_floors" in table else 0.0
-    rows = pd.DataFrame(
-        {
-            "depth_m": table.numbers(depth) * METRES_PER[units[0]],
-            "structure": _shares(table, "structure_damage"),
-            "contents": _shares(table, "contents_damage"),
-            "use": table.cells["use"].str.lower().replace("*", "").to_numpy() if "use" in table else "",
-            "min_floors": np.nan_to_num(floors),
-        }
-    )
-    keys = ["use", "min_floors"]
-    table.refuse(depth, (rows["depth_m"].abs() > DEEPEST_M).to_numpy(), "is no depth. Check the unit")
-    table.refuse(
-        depth,
-        rows.duplicated([*keys, "depth_m"]).to_numpy(),
-        "is there twice. Give each curve its own use or min_floors",
-    )
-    table.refuse(
-        depth,
-        ~rows.duplicated(keys, keep=False).to_numpy(),
-        "is the only depth of its curve. Repeat use and min_floors on every row",
-    )
+    points = read_points(path)
     curves = []
-    for _, points in rows.groupby(keys, sort=False):
-        use, min_floors = points[keys].iloc[0]
+    for _, own in points.groupby(KEYS, sort=False):
+        use, min_floors = own[KEYS].iloc[0]
         name = (use or "any use") + (f", from {min_floors:g} storeys" if min_floors else "")
-        columns = points.sort_values("depth_m")[["depth_m", "structure", "contents"]].to_numpy().T
-        curves.append(Curve(name, use, min_floors, *columns))
+        structure, contents = (own[own["part"] == part].sort_values("depth_m") for part in PARTS)
+        if structure.empty:
+            raise InputError(
+                f'{path}: "{name}" has a curve of contents, and none of the structure. Put both in one '
+                "table, "
+                "under one use."
+            )
+        if own.duplicated(["part", "depth_m"]).any() or len(structure) < 2:
+            raise InputError(f'{path}: "{name}" needs one curve of each part, with two depths or more.')
+        depth_m = np.unique(own["depth_m"])
+        structure_share, contents_share = (
+            np.interp(depth_m, part["depth_m"], part["share"], left=0.0)
+            for part in (structure, contents if len(contents) else structure)
+        )
+        curves.append(
+            Curve(name, use, min_floors, depth_m, structure_share, contents_share, not contents.empty)
+        )
     return tuple(curves)

@@ -11,9 +11,11 @@ from leveeplan.arrays import Flags, Floats, Integers
 from leveeplan.config.damage import Damage, Family
 from leveeplan.config.site import METRES_PER
 from leveeplan.errors import InputError
+from leveeplan.io.columns import column_key
 from leveeplan.io.keys import matches
 from leveeplan.levees.appraisal.base import ASSUMED_COLUMNS
 from leveeplan.levees.appraisal.damage.curves import Curve, read_curves
+from leveeplan.levees.appraisal.damage.doubts import odd_curves, odd_floors, uses_with_values
 from leveeplan.levees.appraisal.damage.occupancy import HOME, HOMES, NAMES, occupancy_of
 from leveeplan.levees.appraisal.damage.published import family_at, published_curves, title
 
@@ -21,11 +23,17 @@ from leveeplan.levees.appraisal.damage.published import family_at, published_cur
 SLAB_FLOOR_M = 1 * METRES_PER["ft"]
 BASEMENT_FLOOR_M = 4 * METRES_PER["ft"]
 FLOOR_DOUBT_M = 0.3
+ANY_USE, ANY_HOME, OCCUPANCY, PARENT_CODE, OWN_CODE = range(1, 6)
 
 
 def _local_family(buildings: pd.DataFrame) -> Family:
     degrees = buildings.attrs.get("degrees")
     return "hazus" if degrees is None else family_at(*degrees)
+
+
+def _column(buildings: pd.DataFrame, name: str) -> Floats:
+    """A column of numbers, blank if the table was made without it."""
+    return buildings[name].to_numpy(dtype=float) if name in buildings else np.full(len(buildings), np.nan)
 
 
 def alternative_damage(damage: Damage, buildings: pd.DataFrame) -> dict[str, Damage]:
@@ -44,17 +52,21 @@ def alternative_damage(damage: Damage, buildings: pd.DataFrame) -> dict[str, Dam
 
 @lru_cache(maxsize=16)
 def _closeness(curves: tuple[Curve, ...], uses: tuple[str, ...], occupancies: tuple[str, ...]) -> Integers:
-    """[curve, use]: 4 if the curve is for that use, 3 its occupancy, 2 any home, 1 anything, 0 not for it."""
-    use, occupancy = pd.Series(uses, dtype="str"), np.array(occupancies)
+    """[curve, use]: how closely the curve is meant for the use, from OWN_CODE down to 0 for not at all."""
+    use, occupancy = pd.Series(list(map(column_key, uses)), dtype="str"), np.array(occupancies)
+    parent = use.str.extract(r"^([a-z]{3}\d+(?=[a-z_])|[^_]+(?=_))", expand=False).fillna(
+        ""
+    )  # RES1 of RES1-2SNB
     fits = {
         pattern: np.select(
             [
-                matches(use, [pattern]) & bool(pattern),
+                matches(use, [column_key(pattern)]) & bool(pattern),
+                (parent == pattern) & bool(pattern),
                 occupancy == pattern,
                 np.isin(occupancy, HOMES) & (pattern == HOME.name),
             ],
-            [4, 3, 2],
-            int(not pattern),
+            [OWN_CODE, PARENT_CODE, OCCUPANCY, ANY_HOME],
+            0 if pattern else ANY_USE,
         )
         for pattern in {curve.use for curve in curves}
     }
@@ -77,7 +89,9 @@ class Exposure:
         found = list(map(occupancy_of, kind_uses, map(str, types[pairs % len(types)])))
         names, contents_shares, coded_floors = zip(*(occupancy or HOME for occupancy in found), strict=True)
         self._closeness = _closeness(self.curves, kind_uses, names)
-        named = np.array([occupancy is not None for occupancy in found]) | (self._closeness == 4).any(axis=0)
+        named = np.array([occupancy is not None for occupancy in found]) | (
+            self._closeness >= PARENT_CODE
+        ).any(axis=0)
         self._use_known = named[kind]
 
         floors = buildings["floors"].where(buildings["floors_given"]).to_numpy(dtype=float)
@@ -87,16 +101,24 @@ class Exposure:
         self.curve = self._choose_curves(kind)
 
         self._assumed_floor_m = np.array([self._default_floor_m(name) for name in names])[kind]
-        given_m = buildings["first_floor_m"].to_numpy(dtype=float)
+        from_level_m = _column(buildings, "first_floor_level_m") - buildings["ground_m"].to_numpy(dtype=float)
+        given_m = np.fmin(_column(buildings, "first_floor_m"), from_level_m)
+        # A parcel has the lowest floor of its rows, and a row that states none has the default.
+        default_is_lower = (_column(buildings, "share_without_floor") > 0) & (self._assumed_floor_m < given_m)
+        self._floor_assumed = np.isnan(given_m) | default_is_lower
         self.first_floor_m = (
-            np.where(np.isnan(given_m), self._assumed_floor_m, given_m) + damage.floor_offset_m
+            np.where(self._floor_assumed, self._assumed_floor_m, given_m) + damage.floor_offset_m
         )
 
         self._contents_share = np.array(contents_shares)[kind]
         if damage.contents_share is not None:
             self._contents_share[:] = damage.contents_share
         building_usd, given_usd = buildings[["building_usd", "contents_usd"]].to_numpy(dtype=float).T
-        self.contents_usd = np.where(np.isnan(given_usd), self._contents_share * building_usd, given_usd)
+        unstated = np.where(
+            np.isnan(given_usd), 1, np.nan_to_num(_column(buildings, "share_without_contents"))
+        )
+        self._contents_assumed = unstated > 0
+        self.contents_usd = np.nan_to_num(given_usd) + unstated * self._contents_share * building_usd
 
         self._low_share = np.minimum(
             1, np.array([each.floors for each in self.curves])[self.curve] / self._floors
@@ -113,7 +135,7 @@ class Exposure:
 
     def _choose_curves(self, kind: Integers) -> Integers:
         """The closest in use, and of those the one for the most storeys that the building has."""
-        chosen, closest = np.full(len(kind), -1), np.ones(len(kind), dtype=np.int64)
+        chosen, closest = np.full(len(kind), -1), np.full(len(kind), ANY_USE)
         for at in np.argsort([curve.min_floors for curve in self.curves], kind="stable"):
             closeness = self._closeness[at][kind]
             better = (closeness >= closest) & (self._floors >= self.curves[at].min_floors)
@@ -140,21 +162,48 @@ class Exposure:
             damage_usd[rows] = low_usd[:, :1] * structure + low_usd[:, 1:] * contents
         return damage_usd
 
-    def _likely_slips(self, file: str) -> Iterator[str]:
-        for curve, fits in zip(self.curves, self._closeness, strict=True):
-            if not fits.any() and curve.use not in NAMES:
-                yield f'{file} has a curve for "{curve.use}", which is the use of no building.'
-            if (np.diff([curve.structure, curve.contents]) < 0).any():
-                yield (
-                    f'{file}: the curve for "{curve.name}" falls with depth. If it is several curves, tell '
-                    "them apart in the columns use and min_floors."
-                )
+    def _unused_curves(self) -> str:
+        """A sentence on the user's curves that are for no building's use, or nothing."""
+        fitting = zip(self.curves, self._closeness.any(axis=1), strict=True)
+        unused = list(
+            dict.fromkeys(curve.use for curve, fits in fitting if not fits and curve.use not in NAMES)
+        )
+        if not unused or not isinstance(self._source, Path):
+            return ""
+        more = f", and {len(unused) - 1:,} more like it" if len(unused) > 1 else ""
+        return f'{self._source.name} has a curve for "{unused[0]}", which is the use of no building{more}.'
+
+    def _fallen_back(self) -> tuple[str, bool]:
+        """A sentence on the uses that took a default curve, or nothing, and whether that is likely a slip."""
+        buildings, source = self._buildings, self._source
+        coded = ((buildings["use"] != "") & (buildings["building_usd"] > 0)).to_numpy()
+        unknown = coded & ~self._use_known
+        if not isinstance(source, Path):
+            said = "Unknown uses take the curve of a home: {}. docs/appraisal.md lists ours."
+            return said.format(uses_with_values(buildings[unknown])) if unknown.any() else "", True
+        fallen = unknown | (coded & np.array([not curve.use for curve in self.curves])[self.curve])
+        if not fallen.any() or not any(curve.use for curve in self.curves):
+            return "", False
+        said = f"{source.name} has no curve for some uses, which take its default: "
+        unused = self._unused_curves()
+        return f"{said}{uses_with_values(buildings[fallen])}. {unused}".strip(), bool(unknown.any() or unused)
+
+    def warnings(self) -> Iterator[str]:
+        """What is likely a slip in the user's curves, uses or floors."""
+        if isinstance(self._source, Path):
+            yield from odd_curves([self.curves[at] for at in np.unique(self.curve)], self._source.name)
+        said, is_slip = self._fallen_back()
+        if said and is_slip:
+            yield said
+        yield from odd_floors(self._buildings)
 
     @property
     def notes(self) -> list[str]:
         source = self._source
         if isinstance(source, Path):
-            return [f"Damage follows the curves in {source.name}.", *self._likely_slips(source.name)]
+            said, is_slip = self._fallen_back()
+            remarks = [] if is_slip else [said, self._unused_curves()]
+            return [f"Damage follows the curves in {source.name}.", *filter(None, remarks)]
         if self._damage.curves:
             return [f"Damage follows {title(source)}."]
         why = "chosen by where the site is" if "degrees" in self._buildings.attrs else "the default"
@@ -164,14 +213,13 @@ class Exposure:
     def assumed(self) -> pd.DataFrame:
         """Each default, with the number and the value of the buildings that have it."""
         buildings, everywhere = self._buildings, np.ones(len(self.curve), dtype=bool)
-        no_floor, no_contents = buildings[["first_floor_m", "contents_usd"]].isna().to_numpy().T
         flooded_floors = np.array([curve.floors for curve in self.curves])[self.curve]
         defaults: list[tuple[str, Flags, np.ndarray, str]] = [
             ("curve", everywhere, np.array([curve.name for curve in self.curves])[self.curve], "{}"),
             ("use", ~self._use_known, everywhere, "a home, as the use is blank or unknown"),
             ("storeys", ~self._floors_known, self._floors, "{:g}"),
-            ("first floor", no_floor, self._assumed_floor_m, "{:.2f} m above the ground"),
-            ("contents", no_contents, self._contents_share, "{:.0%} of the building's value"),
+            ("first floor", self._floor_assumed, self._assumed_floor_m, "{:.2f} m above the ground"),
+            ("contents", self._contents_assumed, self._contents_share, "{:.0%} of the building's value"),
             (
                 "tall building",
                 self._low_share < 1,

@@ -23,7 +23,7 @@ _HAZUS = (  # name, structure, contents, and the occupancies with the storeys fr
     ("NACCS flats, 3 storeys", 992, 821, {"home": 3, "flats": 2}),
     ("NACCS commercial, engineered", 707, 539, {"commercial": 0}),
     ("NACCS urban high rise", 993, 822, dict.fromkeys(("home", "flats", "commercial"), HIGH_RISE_FLOORS)),
-    ("Hazus mobile home", 189, 74, {"mobile_home": 0}),
+    ("Hazus mobile home, for rivers", 189, 74, {"mobile_home": 0}),
     ("Hazus light industry", 559, 384, {"industrial": 0}),
     ("Hazus agriculture", 616, 460, {"agricultural": 0}),
     ("Hazus church", 624, 467, {"religious": 0}),
