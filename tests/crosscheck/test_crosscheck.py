@@ -110,7 +110,7 @@ def test_only_a_wide_difference_is_a_disagreement(hexagons, terrain, words):
 def check(folder, capsys, **settings):
     study = write_tiny(folder, **settings)
     with pytest.raises(SystemExit) as ended:
-        main(["check", str(study), "--out", str(folder / "check.png")])
+        main(["check", str(study), "--hexagons", "--out", str(folder / "check.png")])
     printed = capsys.readouterr()
     return ended.value.code, " ".join((printed.out + printed.err).split())
 

@@ -5,14 +5,13 @@ import pytest
 import shapely
 from coast import write_study
 
-from leveeplan.check.report import describe
+from leveeplan.check.report import describe, site_warnings
 from leveeplan.check.stages import build_site
 from leveeplan.config.load import load_study
 from leveeplan.errors import InputError
 from leveeplan.files import read_json
 from leveeplan.io.notes import Notes
 from leveeplan.sealevel.build import build_sea_level
-from leveeplan.sealevel.paths import read_paths
 from leveeplan.sealevel.surges import read_surges
 
 HULL, NEW_YORK, BREST = (-70.9, 42.3), (-74.01, 40.7), (-4.5, 48.4)
@@ -63,7 +62,7 @@ def test_bostons_sea_far_from_boston(tmp_path, place, settings, said):
 def test_check_shows_the_seas_warnings_and_weights(tmp_path, monkeypatch):
     monkeypatch.setattr("leveeplan.sealevel.distance.BOSTON_GAUGE", BREST)
     build_site(load_study(write_study(tmp_path)), out := tmp_path / "out")
-    printed = describe("coast", out, read_paths(out / "paths.csv"), 1)
+    printed = describe("coast", out, None, site_warnings(out), {})
     assert "Warning: The region is 5," in printed and "No warnings" not in printed
     assert "weights: rcp85 25%, rcp60 25%, rcp45 25%, rcp26 25%" in printed
 

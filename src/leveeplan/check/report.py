@@ -1,196 +1,172 @@
-"""What `leveeplan check` prints and draws."""
+"""What `leveeplan check` prints: first the figures that someone who knows the place can judge."""
 
 import textwrap
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
-import geopandas as gpd
 import numpy as np
-import rasterio
-from matplotlib.artist import Artist
-from matplotlib.axes import Axes
-from matplotlib.cm import ScalarMappable
-from matplotlib.colors import BoundaryNorm, ListedColormap, LogNorm
-from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
-from matplotlib.ticker import FuncFormatter, NullFormatter
 
-from leveeplan.check.ground import GroundFindings
-from leveeplan.files import atomic, read_json
-from leveeplan.sealevel.paths import Paths
+from leveeplan.check.levees import Findings
+from leveeplan.check.site_stages import PARCEL_NOTES, TERRAIN_NOTES
+from leveeplan.files import read_json
+from leveeplan.levees.appraisal.base import given
+from leveeplan.levees.appraisal.practice import PracticeAppraisal
 from leveeplan.sealevel.summary import origin_lines, plain_notes
-from leveeplan.words import money
+from leveeplan.words import money, percent, plural, setting
 
-SEA, NO_DATA = "#cfe3f2", "#ffffff"
-HEIGHTS = ["#3b0f70", "#8c2981", "#de4968", "#fe9f6d", "#f3e3b5", "#c9d3a0", "#93ab7c", "#5f7d5c"]
-KINDS = {
-    "Sea": SEA,
-    "Floods: area of interest": "#de4968",
-    "Carries water: area of relevance": "#fec98d",
-    "Region, never floods": "#93ab7c",
-    "Other land": "#e4e4de",
-}
-DESTINATIONS = {
-    "area_of_interest": "in cells that can flood",
-    "region_never_flooded": "in the region, never flooded",
-    "surrounding": "outside the region",
-    "sea": "in cells that are mostly sea",
-    "off_grid": "beyond the grid or the terrain",
-    "without_shape": "with no shape or coordinates",
-    "repeated": "repeats of a row already counted",
-}
-STANDING: dict[str, dict[str, Any]] = {
-    "no_build": {"label": "No levee may go", "facecolor": "none", "edgecolor": "#333333", "hatch": "////"},
-    "defences": {"label": "Defences", "color": "#00d0ff", "linewidth": 2.2},
-    "openings": {"label": "Openings", "color": "#00a000", "linewidth": 3.5},
-}
-PICTURE_PIXELS = 1400
+WIDTH, INDENT = 110, 10
 
 
-def _terrain_lines(report: dict[str, Any]) -> list[str]:
+def _today(found: Findings) -> Iterator[str]:
+    appraisal, awash_usd = found.problem.appraisal, found.notes.facts["buildings"]["under_the_tide_usd"]
+    buildings, has_people = appraisal.buildings, bool(found.floods["people"].notna().any())
+    yield f"{'with nothing built':20}{'sea at':>8}{'buildings':>11}{'people' * has_people:>9}{'loss':>13}"
+    awash = int((buildings["onset_m"] < appraisal.seas.tide_m).sum())
+    yield f"{'high tide':20}{appraisal.seas.tide_m:6.2f} m{awash:11,}{'':9}{money(awash_usd):>13}"
+    for row in found.floods.itertuples():
+        name = "every year" if not row.return_years > 1.5 else f"{row.return_years:,.0f}-year flood"
+        people = f"{row.people:,.0f}" if has_people else ""
+        yield f"{name:20}{row.level_m:6.2f} m{row.buildings:11,.0f}{people:>9}{money(row.loss_usd):>13}"
+    share = found.annual_damage_usd / max(buildings["building_usd"].sum(), 1)
+    yield (
+        f"expected damage in {appraisal.years[0]}: {money(found.annual_damage_usd)} a year, "
+        f"or {share:.2%} of the buildings' value"
+    )
+
+
+def _spread_m(heights_m: Iterable[float]) -> str:
+    low, median, high = np.percentile(list(heights_m), [0, 50, 100])
+    return f"{median:.2f} m" if low == high else f"{low:.2f} to {high:.2f} m (median {median:.2f})"
+
+
+def _buildings(found: Findings) -> Iterator[str]:
+    appraisal = found.problem.appraisal
+    buildings, people = appraisal.buildings, appraisal.buildings["people"]
+    yield (
+        f"{plural(len(buildings), 'building')} worth {money(buildings['value_usd'].sum())} with their land, "
+        f"median {money(buildings['value_usd'].median())}, on ground of {_spread_m(buildings['ground_m'])}"
+    )
+    if people.notna().any():
+        yield f"{people.sum():,.0f} people; not given for {plural(int(people.isna().sum()), 'building')}"
+    if isinstance(appraisal, PracticeAppraisal):
+        exposure, building_usd = appraisal.exposure, max(buildings["building_usd"].sum(), 1)
+        yield f"first floors above the ground: {_spread_m(exposure.first_floor_m)}"
+        contents_usd = exposure.contents_usd.sum()
+        yield f"contents: {money(contents_usd)}, or {contents_usd / building_usd:.0%} of the buildings' value"
+    for row in appraisal.assumed.itertuples():
+        yield f"assumed for {plural(row.buildings, 'building')}, {row.what}: {row.assumed}"
+
+
+def _standing(found: Findings) -> Iterator[str]:
+    ground, facts = found.problem.ground, found.notes.facts
+    if defences := facts.get("defences"):
+        crests = " to ".join(f"{crest_m:g}" for crest_m in dict.fromkeys(defences["crest_m"]))
+        at = f", with crests of {crests} m" if crests else ""
+        yield f"defences: {plural(defences['lines'], 'line')}, {defences['length_m']:,} m{at}"
+    if "openings" in facts:
+        yield f"openings: {facts['openings']:,}"
+    if not ground.no_build.is_empty:
+        share = ground.no_build.intersection(ground.region).area / ground.region.area
+        yield f"no levee may go on {percent(share)} of the region"
+
+
+def _levees(found: Findings) -> Iterator[str]:
+    appraisal, pixel_m = found.problem.appraisal, found.problem.ground.frame.pixel_m
+    settings, starts = appraisal.settings, appraisal.seas.starts
+    rates = (
+        settings.discount_rate
+        if isinstance(settings.discount_rate, dict)
+        else {1: given(settings.discount_rate)}
+    )
+    yield (
+        f"appraisal: {settings.appraisal}, from {starts[0]} to {appraisal.seas.ends[-1]}, in "
+        f"{plural(len(starts), 'period')}, discounted at "
+        f"{' then '.join(setting('discount_rate', rates[year]) for year in sorted(rates))} a year"
+    )
+    yield (
+        f"a kilometre of levee one metre high costs {money(given(settings.cost_usd_per_km_m))}, "
+        f"and each period may spend {money(given(settings.budget_usd))}"
+    )
+    for name, plan in found.own_plans.items():
+        yield f"own plan {name}: {plural(len(plan), 'line')}, {plan.length.sum() * pixel_m:,.0f} m"
+
+
+def _sea(sea: dict[str, Any]) -> Iterator[str]:
+    yield f"high tide {sea['tide_m']:.2f} m on {sea['datum']}; {sea['paths']:,} paths to {sea['end_year']}"
+    yield from origin_lines(sea)
+
+
+def _terrain(report: dict[str, Any], found: Findings | None) -> Iterator[str]:
     terrain, gaps = report["terrain"], report["gaps"]
     offset = f", plus {terrain['datum_offset_m']:g} m" if terrain["datum_offset_m"] else ""
-    return [
-        f"{terrain['tiles']} raster(s) of {terrain['pixel_m']:g} m pixels in {', '.join(terrain['crs'])}",
-        f"heights read as {terrain['unit']} on {terrain['datum']}{offset}",
-        f"the region's land: {terrain['lowest_m']:g} to {terrain['highest_m']:g} m, "
-        f"median {terrain['median_m']:g} m",
-        f"{gaps['filled']:,} gap(s) filled ({gaps['filled_m2']:,} m²); "
-        f"{gaps['inland_water_m2']:,} m² of enclosed water counted as land",
-    ]
+    crss = ", ".join(terrain["crs"])
+    yield f"{plural(terrain['tiles'], 'raster')} of {terrain['pixel_m']:g} m pixels in {crss}"
+    yield f"heights read as {terrain['unit']} on {terrain['datum']}{offset}"
+    yield "the region's land: {lowest_m:g} to {highest_m:g} m, median {median_m:g} m".format_map(terrain)
+    yield (
+        f"{plural(gaps['filled'], 'gap')} filled ({gaps['filled_m2']:,} m²); "
+        f"{gaps['inland_water_m2']:,} m² of enclosed water counted as land"
+    )
+    if found:
+        pixels, caveat = found.notes.facts["pixels"], found.problem.ground.caveat
+        yield f"{pixels['count']:,} pixels of {pixels['pixel_m']:g} m. {caveat}".strip(". ")
 
 
-def _value_lines(value_usd: dict[str, float]) -> list[str]:
-    whole = value_usd["read"] + value_usd["assumed"]
-    assumed = f", {money(value_usd['assumed'])} assumed" if value_usd["assumed"] else ""
-    return [
-        f"{money(value_usd['read'])} read{assumed}",
-        *(
-            f"{money(value_usd[name]):>12} {value_usd[name] / whole:6.1%}  {words}"
-            for name, words in DESTINATIONS.items()
-            if value_usd[name]
-        ),
-    ]
-
-
-def describe(name: str, out: Path, paths: Paths, runs: int, ground: GroundFindings | None = None) -> str:
-    """The reports under `out`, in words."""
-    report, sea = read_json(out / "network/report.json"), read_json(out / "sealevel/report.json")
-    cells, assets = report["cells"], report["assets"]
-    types = [f"{row['count']:,} {row['building_type']}" for row in report["building_types"] if row["count"]]
-    sections = {
-        "Terrain": _terrain_lines(report),
-        "Water": [
-            f"{len(paths):,} paths of {len(paths.years)} periods to {paths.years[-1]}, on {sea['datum']}",
-            f"tide {paths.tide_m.min():.2f} to {paths.tide_m.max():.2f} m, "
-            f"with surge {paths.surge_m.min():.2f} to {paths.surge_m.max():.2f} m",
-            *(
-                part
-                for line in origin_lines(sea)
-                for part in textwrap.wrap(line, 100, subsequent_indent="  ")
-            ),
-        ],
-        "Grid": [
-            f"{cells['total']:,} hexagons of {report['cell_area_m2']:,.0f} m² in {report['crs']}: "
-            f"{cells['region']:,} region, {cells['surrounding']:,} surrounding, {cells['sea']:,} sea",
-            f"{cells['interest']:,} can flood (interest), {cells['relevance']:,} carry water (relevance)",
-        ],
-        "Assets": [
-            f"{assets['shapes']:,} shapes ({assets['invalid_shapes_mended']:,} mended) and "
-            f"{assets['rows']:,} rows of values ({assets['rows_repeated']:,} repeated, "
-            f"{assets['rows_without_shape']:,} without a shape, {assets['rows_without_value']:,} blank)",
-            f"in the region: {report['tax_entities']:,} tax entities on {report['parcels']:,} parcels "
-            f"({assets['parcels_without_value']:,} without a value, "
-            f"{assets['buildings_with_assumed_floors']:,} with assumed floors)",
-            *textwrap.wrap(", ".join(types), 100),
-        ],
-        "Value": _value_lines(report["value_usd"]),
-        **(ground.sections() if ground else {}),
-        "Runs": [f"{runs:,}"],
+def _assets(report: dict[str, Any], found: Findings | None) -> Iterator[str]:
+    """The rows, and where all their value went."""
+    assets, usd = report["assets"], report["value_usd"]
+    yield (
+        f"{assets['shapes']:,} shapes ({assets['invalid_shapes_mended']:,} mended) and "
+        f"{assets['rows']:,} rows of values ({assets['rows_repeated']:,} repeated, "
+        f"{assets['rows_without_shape']:,} without a shape, {assets['rows_without_value']:,} blank)"
+    )
+    yield f"{money(usd['read'])} read" + (f", {money(usd['assumed'])} assumed" if usd["assumed"] else "")
+    if not found:
+        return
+    whole, placed = usd["read"] + usd["assumed"], found.notes.facts["buildings"]
+    parts = {
+        "in the region's buildings": placed["value_usd"],
+        "in the region, with no land under it": placed["without_land_usd"],
+        "with no shape or coordinates": usd["without_shape"],
+        "repeats of a row already counted": usd["repeated"],
     }
-    lines = [f"{name}. {report['label']}" if report["label"] else name]
-    for title, section in sections.items():
-        lines += [f"{'' if at else title:9}{line}" for at, line in enumerate(section)]
-    notes, warnings = plain_notes(sea), [*sea["warnings"], *report["warnings"]]
-    if ground:
-        notes, warnings = notes + ground.remarks, warnings + ground.notes.warnings
-    remarks = [*(f"Note: {it}" for it in notes), *(f"Warning: {it}" for it in dict.fromkeys(warnings))]
-    wrapped = [
-        textwrap.fill(remark, 110, subsequent_indent="  ", break_on_hyphens=False) for remark in remarks
+    parts["outside the region"] = whole - sum(parts.values())
+    yield from (
+        f"{money(part):>12} {part / whole:6.1%}  {words}" for words, part in parts.items() if part >= 1
+    )
+
+
+def site_warnings(out: Path, found: Iterable[str] = ()) -> list[str]:
+    """Those of the stages that wrote under `out`, and then those `found` since. The page has them all."""
+    reports = (read_json(out / file) for file in ("sealevel/report.json", TERRAIN_NOTES, PARCEL_NOTES))
+    return list(dict.fromkeys([*(warning for report in reports for warning in report["warnings"]), *found]))
+
+
+def _wrapped(text: str, first: str, rest: str) -> str:
+    return textwrap.fill(text, WIDTH, initial_indent=first, subsequent_indent=rest, break_on_hyphens=False)
+
+
+def describe(
+    title: str, out: Path, found: Findings | None, warnings: list[str], more: dict[str, list[str]]
+) -> str:
+    """Put the reports under `out` into words. Without `found`, as after a refusal, only the site's are."""
+    sea = read_json(out / "sealevel/report.json")
+    parts = {"Today": _today, "Buildings": _buildings, "Standing": _standing, "Levees": _levees}
+    sections: dict[str, Iterable[str]] = {name: part(found) for name, part in parts.items()} if found else {}
+    sections |= {
+        "Sea": _sea(sea),
+        "Terrain": _terrain(read_json(out / TERRAIN_NOTES), found),
+        "Assets": _assets(read_json(out / PARCEL_NOTES), found),
+        **more,
+    }
+    lines = [title]
+    for name, section in sections.items():
+        for at, line in enumerate(section):
+            lines.append(_wrapped(line, ("" if at else name).ljust(INDENT), " " * (INDENT + 2)))
+    lines.append("")
+    lines += [
+        _wrapped(note, "Note: ", "  ") for note in [*plain_notes(sea), *(found.remarks if found else [])]
     ]
-    return "\n".join([*lines, "", *wrapped, *([] if warnings else ["No warnings."])])
-
-
-def _draw_terrain(axes: Axes, raster_file: Path, tide_m: float, highest_m: float) -> ScalarMappable:
-    with rasterio.open(raster_file) as raster:
-        step = max(1, max(raster.shape) // PICTURE_PIXELS)
-        land, sea, _, land_m, _ = raster.read(out_shape=(raster.height // step, raster.width // step))
-        west, south, east, north = raster.bounds
-    extent = (west, east, south, north)
-    axes.imshow(np.where(sea > 0, 1, np.nan), cmap=ListedColormap([SEA]), extent=extent, interpolation="none")
-    span_m = max(highest_m - tide_m, 0.3)
-    levels_m = [*np.linspace(tide_m, tide_m + span_m, 4), *(tide_m + span_m + np.array([2, 5, 15]))]
-    colours, bands = ListedColormap(HEIGHTS), BoundaryNorm(levels_m, len(HEIGHTS), extend="both")
-    return axes.imshow(
-        np.where(land > sea, land_m, np.nan), colours, bands, extent=extent, interpolation="none"
-    )
-
-
-def _draw_standing(axes: Axes, shapes: dict[str, gpd.GeoSeries], crs: Any) -> None:
-    keys: list[Artist] = []
-    for part, look in STANDING.items():
-        if part in shapes:
-            shapes[part].to_crs(crs).plot(ax=axes, zorder=3, **look)
-            keys.append(Patch(**look) if "hatch" in look else Line2D([], [], **look))
-    if keys:
-        axes.legend(handles=keys, loc="best", fontsize=8)
-
-
-def draw(name: str, out: Path, picture: Path, ground: GroundFindings | None = None) -> None:
-    """The terrain as read and what stands on it, the cells by kind, and where the value is."""
-    report, tide_m = read_json(out / "network/report.json"), read_json(out / "sealevel/report.json")["tide_m"]
-    cells, region, land = (
-        gpd.read_file(out / "network/cells.gpkg", layer=layer) for layer in ("cells", "region", "land")
-    )
-    west, south, east, north = cells.total_bounds
-    height = float(np.clip(5.2 * (north - south) / (east - west), 2.5, 8))
-    figure = Figure(figsize=(16, height + 1.5), layout="constrained")
-    panels, keys = figure.subplots(2, 3, height_ratios=[height, 0.18])
-    terrain, kinds, values = panels
-
-    image = _draw_terrain(terrain, out / "site/terrain.tif", tide_m, report["highest_water_m"])
-    caption = f"Metres. The tide is {tide_m:.2f}, the highest water {report['highest_water_m']:.2f}"
-    figure.colorbar(image, keys[0], orientation="horizontal", label=caption, format="%.2f")
-    _draw_standing(terrain, ground.shapes() if ground else {}, cells.crs)
-
-    tests = [cells["zone"] == "sea", cells["role"] == "interest", cells["role"] == "relevance"]
-    kind = np.select([*tests, cells["zone"] == "region"], range(4), 4)
-    edge = {"edgecolor": "white", "linewidth": min(0.4, 600 / len(cells))}
-    cells.plot(ax=kinds, color=np.array(list(KINDS.values()))[kind], **edge)
-    patches = [Patch(color=colour, label=label) for label, colour in KINDS.items()]
-    keys[1].legend(
-        handles=patches, loc="upper center", ncols=2, frameon=False, borderaxespad=0
-    ).set_in_layout(False)
-    keys[1].set_axis_off()
-
-    cells.plot(ax=values, color=np.where(kind == 0, SEA, KINDS["Other land"]), **edge)
-    most_usd = max(cells["inundation_loss_usd"].max(), 1000)
-    scale = ScalarMappable(LogNorm(most_usd / 1000, most_usd, clip=True), "viridis_r")
-    valued = cells[cells["inundation_loss_usd"] > 0]
-    if len(valued):
-        valued.plot(ax=values, color=scale.to_rgba(valued["inundation_loss_usd"].to_numpy()), **edge)
-    as_money = FuncFormatter(lambda usd, _: money(usd).replace("$", r"\$"))
-    bar = figure.colorbar(scale, keys[2], orientation="horizontal", label="In each cell", format=as_money)
-    bar.ax.xaxis.set_minor_formatter(NullFormatter())
-
-    titles = ("Terrain and sea, as read (white: no data)", "Cells", "Property value")
-    for axes, title in zip(panels, titles, strict=True):
-        land.boundary.plot(ax=axes, color="#4a6d8c", linewidth=0.5)
-        region.boundary.plot(ax=axes, color="black", linewidth=1.1)
-        axes.set(xlim=(west, east), ylim=(south, north), xticks=[], yticks=[], title=title, facecolor=NO_DATA)
-        axes.set(xlabel="", ylabel="")
-    label = f" {report['label']}." if report["label"] else ""
-    figure.suptitle(f"{name}: {(east - west) / 1000:.1f} km across, north up, the region in black.{label}")
-    with atomic(picture) as scratch:
-        figure.savefig(scratch, dpi=110)
+    lines += [_wrapped(warning, "Warning: ", "  ") for warning in warnings]
+    return "\n".join([*lines, *(["No warnings."] if found and not warnings else [])])

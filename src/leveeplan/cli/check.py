@@ -4,8 +4,12 @@ import argparse
 import logging
 import tempfile
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from leveeplan.errors import InputError
+
+if TYPE_CHECKING:
+    from leveeplan.config.study import Study
 
 
 def add_to(subcommands: argparse._SubParsersAction) -> None:
@@ -16,18 +20,15 @@ def add_to(subcommands: argparse._SubParsersAction) -> None:
     )
     parser.add_argument("study", nargs="?", type=Path, help="default: the demo")
     parser.add_argument("--out", type=Path, metavar="PNG", help="default: results/<name>/check.png")
+    parser.add_argument("--hexagons", action="store_true", help="report and draw the paper's hexagons too")
     parser.set_defaults(handler=_check)
 
 
 def _check(options: argparse.Namespace) -> int:
-    from leveeplan.check.ground import inspect_ground
-    from leveeplan.check.report import describe, draw
-    from leveeplan.check.stages import build_site
     from leveeplan.config.load import load_study, study_file
-    from leveeplan.sealevel.paths import read_paths
     from leveeplan.words import in_currency
     from leveeplan.workflow.ownership import Ownership
-    from leveeplan.workflow.preflight import count_runs
+    from leveeplan.workflow.preflight import check_named_files
 
     file = options.study or study_file({})
     study = load_study(file)
@@ -36,22 +37,43 @@ def _check(options: argparse.Namespace) -> int:
     picture = options.out or Path("results", study.name, "check.png")
     if picture.suffix.lower() != ".png":
         raise InputError(f"--out {picture}: name a file that ends in .png.")
+    check_named_files(study)
     logging.getLogger("leveeplan").addHandler(logging.NullHandler())  # the report ends with the warnings
     with tempfile.TemporaryDirectory(prefix="leveeplan-check-") as scratch, in_currency(study.currency):
-        out = Path(scratch)
-        build_site(study, out)
-        paths = read_paths(out / "paths.csv")
-        runs, ground, refusal = count_runs(study, len(paths)), None, None
-        try:
-            ground = inspect_ground(study, out, paths)
-        except InputError as error:  # the rest of the report, and the picture, may show its cause
-            refusal = error
-        print(describe(study.name, out, paths, runs, ground).removesuffix("No warnings." if refusal else ""))
-        try:
-            draw(study.name, out, picture, ground)
-        except OSError as error:
-            raise InputError(f"{picture}: cannot be written ({error.strerror}).") from None
-    print(f"\nLook at {picture}: is the sea where it should be?")
+        _report(study, Path(scratch), picture, options.hexagons)
+    return 0
+
+
+def _report(study: "Study", out: Path, picture: Path, with_hexagons: bool) -> None:
+    from leveeplan.check import hexagons
+    from leveeplan.check.levees import inspect_levees
+    from leveeplan.check.picture import draw
+    from leveeplan.check.report import describe, site_warnings
+    from leveeplan.check.stages import build_site
+    from leveeplan.config.site import data_label
+    from leveeplan.io.notes import Notes
+    from leveeplan.sealevel.paths import read_paths
+    from leveeplan.workflow.preflight import count_runs
+
+    build_site(study, out)
+    runs, notes, found, refusal = count_runs(study, len(read_paths(out / "paths.csv"))), Notes(), None, None
+    try:
+        found = inspect_levees(study, out, notes)
+    except InputError as error:  # the rest of the report, and the picture, may show its cause
+        refusal = error
+    warnings = site_warnings(out, notes.warnings)
+    warnings += hexagons.hexagon_warnings(study, out, warnings, with_hexagons)
+    title = ". ".join(filter(None, (study.name, data_label(study))))
+    more = hexagons.hexagon_sections(study, out, runs, found) if with_hexagons else {}
+    print(describe(title, out, found, warnings, more))
+    of_hexagons = picture.with_stem(f"{picture.stem}_hexagons")
+    try:
+        draw(title, out, found, warnings, picture)
+        if with_hexagons:
+            hexagons.draw_hexagons(title, out, of_hexagons)
+    except OSError as error:
+        raise InputError(f"{picture}: cannot be written ({error.strerror}).") from None
+    pictures = f"{picture} and {of_hexagons}" if with_hexagons else picture
+    print(f"\nLook at {pictures}: is the sea where it should be, and does it flood what you know floods?")
     if refusal:
         raise refusal
-    return 0

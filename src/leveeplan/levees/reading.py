@@ -11,8 +11,8 @@ from leveeplan.config.levees import Levees
 from leveeplan.config.solving import Accounting
 from leveeplan.io.notes import Notes
 from leveeplan.levees.appraisal.choose import appraise
+from leveeplan.levees.appraisal.doubts import warn_of_the_inputs
 from leveeplan.levees.appraisal.seas import Seas, read_seas
-from leveeplan.levees.doubts import warn_of_the_inputs
 from leveeplan.levees.ground.building_table import read_buildings
 from leveeplan.levees.ground.ground import Ground, read_ground
 from leveeplan.levees.ground.prepare import in_pixels

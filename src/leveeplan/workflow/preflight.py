@@ -83,9 +83,8 @@ def _check_working_folder() -> None:
         )
 
 
-def preflight(study: Study) -> None:
-    """Files that a rule will make are left to the rules that read them."""
-    _check_working_folder()
+def check_named_files(study: Study) -> list[Path]:
+    """Check what needs no file to be opened. Returns the files whose headers are to be read."""
     study.site.elevation.offset_to(study.sea_level.datum)
     study.sea_level.files()
     _check_start_year(study)
@@ -97,7 +96,14 @@ def preflight(study: Study) -> None:
     for file in (*files, *study.policies.own_plans.values(), *study.levees.damage.files()):
         if found := re.search(r"[{}]|<\w+>", str(file)):
             raise InputError(f'{file}: Snakemake reads "{found[0]}" in a path as a placeholder. Rename it.')
-    if not own_sea:
+    return files
+
+
+def preflight(study: Study) -> None:
+    """Files that a rule will make are left to the rules that read them."""
+    _check_working_folder()
+    files = check_named_files(study)
+    if not study.sea_level.own_files:
         count_runs(study, PAPER_PATHS)
     if files or study.site.grid != Grid():
         count_runs(study, _open_files(study, files))

@@ -14,6 +14,7 @@ from leveeplan.levees.ground.building_table import checked
 from leveeplan.levees.ground.flood import Heights
 from leveeplan.levees.ground.ground import Ground
 from leveeplan.levees.ground.links import centres_of, pixels_at
+from leveeplan.levees.ground.unvalued import warn_of_unvalued
 from leveeplan.words import money, plural
 
 MOST_PIXELS_ACROSS = 48  # a larger parcel is sampled
@@ -113,6 +114,7 @@ def place_buildings(
 ) -> gpd.GeoDataFrame:
     """The parcels of value whose land is mostly in the region, with shapes in pixel coordinates."""
     frame, onset_m, strip = ground.frame, ground.onset_m(), _beside_defences(ground)
+    warn_of_unvalued(parcels, ground, notes)
     at_stake = parcels[["total_usd", "building_usd", "contents_usd", "people"]].sum(axis=1) > 0
     parcels = parcels[at_stake].rename(columns={"total_usd": "value_usd"})
     shapes = frame.to_pixels(parcels.geometry)

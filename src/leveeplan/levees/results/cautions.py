@@ -8,6 +8,7 @@ import numpy as np
 from scipy import ndimage
 
 from leveeplan.io.notes import Notes
+from leveeplan.levees.appraisal.base import Appraisal
 from leveeplan.levees.ground.barriers import ends_of_lines
 from leveeplan.levees.ground.links import centres_of
 from leveeplan.levees.results.outcome import Outcome
@@ -25,7 +26,10 @@ def warn_of_the_plan(outcome: Outcome, ours: Collection[str], notes: Notes) -> N
     _warn_of_ground_open_to_the_edge(outcome, notes)
     _warn_of_the_tide(outcome, notes)
     warn_of_barriers(outcome, notes)
-    appraisal = outcome.evaluator.appraisal
+    warn_of_the_start(outcome.evaluator.appraisal, notes)
+
+
+def warn_of_the_start(appraisal: Appraisal, notes: Notes) -> None:
     if appraisal.settings.appraisal == "practice" and appraisal.seas.starts[0] < date.today().year:
         notes.warn(
             f"The plan starts in {appraisal.seas.starts[0]}, which is past. Set levees.start_year to the "

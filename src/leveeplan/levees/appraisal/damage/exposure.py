@@ -164,7 +164,7 @@ class Exposure:
 
     def _unused_curves(self) -> str:
         """A sentence on the user's curves that are for no building's use, or nothing."""
-        fitting = zip(self.curves, self._closeness.any(axis=1), strict=True)
+        fitting = zip(self.curves, self._closeness.max(axis=1), strict=True)
         unused = list(
             dict.fromkeys(curve.use for curve, fits in fitting if not fits and curve.use not in NAMES)
         )

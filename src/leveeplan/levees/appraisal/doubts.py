@@ -25,7 +25,18 @@ def _warn_of_yearly_floods(appraisal: PracticeAppraisal, notes: Notes) -> None:
         )
 
 
+def _warn_of_the_ground(appraisal: Appraisal, notes: Notes) -> None:
+    ground_m = appraisal.buildings["ground_m"]
+    if ground_m.min() > appraisal.highest_m:
+        notes.warn(
+            f"No building can flood: the lowest stands at {ground_m.min():.2f} m, and the highest water at "
+            f"{appraisal.highest_m:.2f} m. Likely cause: heights in feet or centimetres "
+            "(site.elevation.unit, scale), or terrain and water on different datums."
+        )
+
+
 def warn_of_the_inputs(appraisal: Appraisal, notes: Notes) -> None:
+    _warn_of_the_ground(appraisal, notes)
     if isinstance(appraisal, PracticeAppraisal):
         for warning in appraisal.exposure.warnings():
             notes.warn(warning)

@@ -1,0 +1,71 @@
+"""All that the levees' rules read, read as they read it, and what today's floods would do."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import geopandas as gpd
+import pandas as pd
+import shapely
+
+from leveeplan.check.settings import doubtful_settings
+from leveeplan.check.site_stages import levee_site
+from leveeplan.config.site_files import located
+from leveeplan.config.solving import Sweep
+from leveeplan.config.study import Study
+from leveeplan.io.notes import Notes
+from leveeplan.levees.appraisal.seas import read_seas
+from leveeplan.levees.evaluate.own_plans import read_own_plan
+from leveeplan.levees.problem import Problem
+from leveeplan.levees.reading import problem_of
+from leveeplan.levees.results import agency
+from leveeplan.levees.results.cautions import warn_of_the_start
+from leveeplan.levees.results.districts import place_in_districts
+from leveeplan.levees.results.outcome import outcome_of
+from leveeplan.page.maps.places import read_places
+
+SHOWN_YEARS = (1, 10, 100, 1000)
+
+
+@dataclass(frozen=True, eq=False)
+class Findings:
+    problem: Problem
+    notes: Notes
+    remarks: list[str]  # worth knowing, and no warning
+    own_plans: dict[str, gpd.GeoDataFrame]
+    floods: pd.DataFrame  # a few rows of return_periods.csv, for the first year with nothing built
+    annual_damage_usd: float  # in that year
+
+
+def _remarks(study: Study, problem: Problem) -> list[str]:
+    remarks = list(problem.appraisal.notes)
+    is_default = study.sweep.cost_usd_per_km_m == Sweep().cost_usd_per_km_m
+    stated = study.levees.cost_usd_per_km_m or study.policies.cases[0].cost_usd_per_km_m
+    if study.currency != "USD" and is_default and not stated:
+        remarks.append(f"The levees' cost is the paper's, in dollars, read unconverted as {study.currency}.")
+    return remarks
+
+
+def inspect_levees(study: Study, out: Path, notes: Notes) -> Findings:
+    """Read what is left to read after `build_parcels` into `out`, and cost doing nothing."""
+    for warning in doubtful_settings(study):
+        notes.warn(warning)
+    settings, raw = study.levees.filled(study.policies.cases[0].filled(study.sweep)), out / "raw"
+    ground, buildings = levee_site(study, out, notes)
+    seas = read_seas(out / "sealevel", settings.start_year)
+    problem = problem_of(ground, buildings, seas, settings, study.accounting, notes)
+    districts = located(study, study.site.districts, raw)
+    place_in_districts(buildings, districts, ground.frame, settings.equity_elasticity, notes)
+    whole = shapely.box(0, 0, *ground.frame.shape[::-1]).bounds
+    read_places(located(study, study.site.places, raw), ground.frame, whole, notes)
+    own_plans = {
+        name: read_own_plan(plan, f"levees.own_plans.{name}", problem, notes)
+        for name, plan in settings.own_plans.items()
+    }
+    warn_of_the_start(problem.appraisal, notes)
+    costs = outcome_of(problem, {}, {}).costs
+    floods = agency.loss_by_return_period(costs)
+    floods = floods[floods["year"] == floods["year"].min()]
+    if (usual := floods["return_years"].round().isin(SHOWN_YEARS)).any():
+        floods = floods[usual]
+    annual_usd = float(agency.annual_damage(costs)["annual_damage_usd"].iloc[0])
+    return Findings(problem, notes, _remarks(study, problem), own_plans, floods, annual_usd)
