@@ -1,9 +1,9 @@
 """The terrain as it stands today, and its file."""
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -30,10 +30,26 @@ _ARRAYS = (
     "opened_by",
     "water_kind",
     "tide_held",
+    "flaps",
+    "flapped_by",
 )
 _MASKS = ("land", "tidal")
 _AREAS = ("region", "no_build")
 ON_A_DEFENCE_M = 3.0  # a line raises a defence in the pixels that it crosses, or that lie this near it
+UNSIZED_WIDTH_M, UNSIZED_HEIGHT_M = 4.0, 3.0  # of an opening with no size: a road's underpass, to be safe
+
+
+def _no_pairs() -> Integers:
+    return np.zeros((0, 2), dtype=np.int64)
+
+
+class Culverts(NamedTuple):
+    """The openings as flowing water takes them. A flap lets it go from the first pixel to the second."""
+
+    pixels: Integers  # [culvert, end]
+    width_m: Floats
+    height_m: Floats
+    has_flap: Flags
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +72,9 @@ class Ground:
     region: BaseGeometry
     no_build: BaseGeometry
     caveat: str = ""  # why lines on this terrain are only rough, if they are
+    # As `openings` and `opened_by`, from land to sea. Still water only comes in, so it ignores these.
+    flaps: Integers = field(default_factory=_no_pairs)
+    flapped_by: Integers = field(default_factory=_no_pairs)
 
     @cached_property
     def defences(self) -> Shapes:
@@ -69,8 +88,22 @@ class Ground:
     def defence_near(self) -> Greatest:
         """The crest of the highest defence that a line through each point would stand on."""
         segments, line = segments_of(self.defences)
-        within = max(0.75, ON_A_DEFENCE_M / self.frame.pixel_m)
-        return Greatest(shapely.linestrings(segments), self.defence_crest_m[line], within)
+        return Greatest(shapely.linestrings(segments), self.defence_crest_m[line], self.on_a_defence)
+
+    @property
+    def on_a_defence(self) -> float:
+        """How near a defence, in pixels, a line counts as standing on it."""
+        return max(0.75, ON_A_DEFENCE_M / self.frame.pixel_m)
+
+    def culverts(self) -> Culverts:
+        """Each has the size of the smaller of its two mouths."""
+        rows, sizes = np.r_[self.opened_by, self.flapped_by], self.structures[["width_m", "height_m"]]
+        sizes_m = sizes.fillna({"width_m": UNSIZED_WIDTH_M, "height_m": UNSIZED_HEIGHT_M}).to_numpy(float)[
+            rows
+        ]
+        smaller_m = sizes_m[np.arange(len(rows)), sizes_m.prod(axis=2).argmin(axis=1)]
+        has_flap = np.arange(len(rows)) >= len(self.openings)
+        return Culverts(np.r_[self.openings, self.flaps], smaller_m[:, 0], smaller_m[:, 1], has_flap)
 
     def height_at_m(self, points: Floats) -> Heights:
         return self.heights_m.ravel()[pixels_at(points, self.frame.shape)]

@@ -16,6 +16,10 @@ COLUMNS: dict[str, Any] = {
     "kind": "",
     "name": "",  # by which the user can find it, as in "feature 12 of site.defences"
     "crest_m": np.nan,  # of a defence, on the water's datum
+    "fragility": "",  # of a defence: the name of its curve in levees.flow.fragility, or empty for the default
+    "width_m": np.nan,  # of an opening; blank where the user gave no size
+    "height_m": np.nan,
+    "has_flap": False,  # of an opening: it lets water out to the sea, and none in
 }
 
 

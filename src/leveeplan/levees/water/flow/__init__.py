@@ -1,0 +1,1 @@
+"""Flowing water: storage cells joined by friction and weirs. docs/flow.md has the method."""

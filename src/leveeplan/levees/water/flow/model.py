@@ -1,0 +1,167 @@
+"""The flow model of one site: any storm in any state, and each building's water against the sea's peak."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from leveeplan.arrays import Floats, Integers
+from leveeplan.config.flow import ASSUMED_FRAGILITY, DEFAULT, Flow
+from leveeplan.errors import InputError
+from leveeplan.levees.flooding import Floods
+from leveeplan.levees.ground.flood import Heights, Labels
+from leveeplan.levees.ground.ground import Ground
+from leveeplan.levees.water.flow.breaches import NO_SITES, Fragility, breach_sites, fragility_of
+from leveeplan.levees.water.flow.cells import DRY
+from leveeplan.levees.water.flow.hydrograph import Hydrograph, synthetic
+from leveeplan.levees.water.flow.mesh import Floodplain, Mesh, Walls
+from leveeplan.levees.water.flow.town import Outcome, Reach, Town
+from leveeplan.levees.water.recent import Recent
+
+CELL_SIZES_M, SQUARES = (
+    (25.0, 50.0, 100.0, 200.0),
+    400,
+)  # the least size that covers the low land with so many
+WET_FROM_M = 0.01  # shallower water is not counted
+BYTES_REMEMBERED = 300e6
+
+
+class Storms(NamedTuple):
+    """The storms that a site faces."""
+
+    tide_range_m: float
+    surge_hours: float
+    peaks_m: Floats  # those that are simulated for an appraisal, lowest first
+    tides_m: Floats  # the high tide that each of them rides on
+
+
+class Flooded(NamedTuple):
+    """One storm's highest water in each cell, which is minus infinity where none came."""
+
+    cell_of: Labels  # [row, column]
+    held_m: Floats  # [cell], if nothing breaches. The last stands for `DRY`
+    highest_m: Floats  # [cell], in any outcome
+    floods: Floods  # at the buildings
+
+
+@dataclass(frozen=True, eq=False)
+class FlowModel:
+    ground: Ground
+    anchors: Integers  # [building]: its pixel
+    ground_m: Floats  # [building]
+    settings: Flow
+    manning: Heights  # [row, column], or one value as [1, 1]
+    storms: Storms
+    _basins: Recent[Floods] = field(default_factory=lambda: Recent(BYTES_REMEMBERED), init=False)
+    _states: Recent[Floods] = field(default_factory=lambda: Recent(BYTES_REMEMBERED), init=False)
+
+    @cached_property
+    def side(self) -> int:
+        """The width of a square of cells, in pixels."""
+        ground, cell_m = self.ground, self.settings.cell_m
+        if cell_m is None:
+            low = (ground.heights_m < self.storms.peaks_m[-1]) & ~ground.tidal
+            low_m2 = np.count_nonzero(low) * ground.frame.pixel_m**2
+            cell_m = next((size for size in CELL_SIZES_M if SQUARES * size**2 >= low_m2), CELL_SIZES_M[-1])
+        return max(1, round(cell_m / ground.frame.pixel_m))
+
+    @cached_property
+    def _plain(self) -> Floodplain:
+        storms = self.storms
+        return Floodplain(
+            self.ground, self.manning, self.side, storms.tides_m[0], storms.peaks_m[-1] + WET_FROM_M
+        )
+
+    @cached_property
+    def _fragility(self) -> tuple[list[Fragility], Integers]:
+        """The curves, the default first, and the one that each of the ground's structures has."""
+        curves = {DEFAULT: ASSUMED_FRAGILITY} | self.settings.fragility
+        number, structures = {name: at for at, name in enumerate(curves)} | {"": 0}, self.ground.structures
+        for name, curve in zip(structures["name"], structures["fragility"], strict=True):
+            if curve not in number:
+                raise InputError(
+                    f'{name} has the fragility "{curve}", but levees.flow.fragility has only '
+                    f"{', '.join(curves)}. Add its curve there, or leave it blank for the default."
+                )
+        return list(map(fragility_of, curves.values())), structures["fragility"].map(number).to_numpy(
+            np.int64
+        )
+
+    def storm(self, peak_m: float, tide_m: float) -> Hydrograph:
+        return synthetic(
+            peak_m, tide_m, self.storms.tide_range_m, self.storms.surge_hours, self.settings.step_s
+        )
+
+    @cached_property
+    def _ladder(self) -> list[Hydrograph]:
+        return list(map(self.storm, self.storms.peaks_m, self.storms.tides_m))
+
+    def _town(self, walls: Walls, mesh: Mesh) -> Town:
+        (curves, curve_of), sites = self._fragility, NO_SITES
+        if self.settings.breaches:
+            sites = breach_sites(self.ground, walls, mesh.crests, curve_of, self.settings.breach_width_m)
+        return Town(self._plain, mesh, sites, curves, self.storms.tides_m[0])
+
+    @cached_property
+    def _dry_to_m(self) -> Floats:
+        """The level in its cell up to which each building is dry."""
+        return np.maximum(self.ground_m, self.ground.heights_m.ravel()[self.anchors] + WET_FROM_M)
+
+    def _at_sea(self, town: Town, home: Integers, peak_m: float) -> Floods:
+        """The buildings that the open sea itself reaches."""
+        wet = np.flatnonzero((home != DRY) & town.is_sea[home] & (peak_m > self.ground_m))
+        return Floods.of(wet, np.full(len(wet), peak_m), 1.0, is_breach=False)
+
+    def _in_basin(self, outcomes: list[Outcome], home: Integers, cells: int) -> Floods:
+        found, level_m = [], np.full(cells + 1, -np.inf)
+        for number, (chance, some, routed) in enumerate(outcomes):
+            level_m[some] = routed.highest_m
+            wet = np.flatnonzero(level_m[home] > self._dry_to_m)
+            found.append(Floods.of(wet, level_m[home[wet]], chance, is_breach=number > 0))
+        return Floods.together(found)
+
+    def floods(self, walls: Walls) -> tuple[Floods, ...]:
+        """The water at the buildings in each of `storms.peaks_m`, with those walls standing."""
+        return self._states.get(
+            walls.segments.tobytes() + walls.holds_m.tobytes(), lambda: tuple(self._each_peak(walls))
+        )
+
+    def _each_peak(self, walls: Walls) -> Iterator[Floods]:
+        with self._plain.divided(walls) as mesh:
+            town, home = self._town(walls, mesh), mesh.cell_of.ravel()[self.anchors].astype(np.int64)
+        for storm in self._ladder:
+            wanted = np.zeros(town.count + 1, dtype=bool)
+            wanted[home[self._dry_to_m < storm.peak_m]] = True
+            yield Floods.together(
+                [
+                    self._at_sea(town, home, storm.peak_m),
+                    *(
+                        self._recalled(town, reach, storm, home)
+                        for reach in town.reaches(storm.peak_m, wanted[:-1])
+                    ),
+                ]
+            )
+
+    def _recalled(self, town: Town, reach: Reach, storm: Hydrograph, home: Integers) -> Floods:
+        """A basin that is the same under this storm in another state is not simulated again."""
+        return self._basins.get(
+            (reach.digest, storm.peak_m),
+            lambda: self._in_basin(town.outcomes(reach, storm), home, town.count),
+        )
+
+    def flood(self, walls: Walls, storm: Hydrograph) -> Flooded:
+        """Run one storm everywhere, also where no building stands. It may not pass the highest peak."""
+        with self._plain.divided(walls) as mesh:
+            town, cell_of = self._town(walls, mesh), mesh.cell_of.copy()
+        home = cell_of.ravel()[self.anchors].astype(np.int64)
+        held_m = np.append(np.where(town.is_sea, storm.peak_m, -np.inf), -np.inf)
+        highest_m, found = held_m.copy(), [self._at_sea(town, home, storm.peak_m)]
+        for reach in town.reaches(storm.peak_m, np.ones(town.count, dtype=bool)):
+            outcomes = town.outcomes(reach, storm)
+            cells = outcomes[0].cells
+            held_m[cells] = outcomes[0].routed.highest_m
+            highest_m[cells] = np.max([outcome.routed.highest_m for outcome in outcomes], axis=0)
+            found.append(self._in_basin(outcomes, home, town.count))
+        return Flooded(cell_of, held_m, highest_m, Floods.together(found))
