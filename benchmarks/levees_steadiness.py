@@ -68,7 +68,7 @@ def measure(study, out):
     build_terrain_and_sea(study, out)
     build_parcels(study, out)
     settings = study.levees.filled(study.policies.cases[0].filled(study.sweep))
-    seas = read_seas(out / "sealevel", settings.start_year)
+    seas = read_seas(out / "sealevel", settings.start_year, study.sea_level.storm())
     problem = problem_of(*levee_site(study, out, notes), seas, settings, study.accounting, notes)
     plan = solve_policies(problem, find_candidates(problem), study.solver, ["fixed"])["fixed"].plan
     evaluator, steps = evaluator_of(problem, plan), steps_of(plan)

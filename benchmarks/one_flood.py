@@ -32,7 +32,7 @@ def main():
         build_terrain_and_sea(study, out)
         build_parcels(study, out)
         _, buildings = levee_site(study, out, Notes(quiet=True))
-        seas = read_seas(out / "sealevel", settings.start_year)
+        seas = read_seas(out / "sealevel", settings.start_year, study.sea_level.storm())
 
     others = {
         name: {"damage": other} for name, other in alternative_damage(settings.damage, buildings).items()

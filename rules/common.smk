@@ -20,7 +20,7 @@ ENV = "../envs/leveeplan.yaml"
 
 LEVEE_SETTINGS = study.levees.filled(study.policies.cases[0].filled(study.sweep))
 with plain_errors():
-    PRICE_FILES = [*levee_files(study, "levees.unit_costs"), *study.levees.damage.files()]
+    PRICE_FILES = [*levee_files(study, "levees.unit_costs"), *study.levees.files()]
 
 
 def site_block(name):
@@ -32,6 +32,7 @@ def levee_settings(*unused):
     """What a job needs to price levees and floods, less the settings that it does not use."""
     return {
         "levees": LEVEE_SETTINGS.model_dump(mode="json", exclude=set(unused)),
+        "storm": study.sea_level.storm(),
         "accounting": study.accounting.plain(),
         "contents": contents(PRICE_FILES),
     }

@@ -25,7 +25,7 @@ rule sea_level:
     conda:
         ENV
     params:
-        settings=study.sea_level.plain(),
+        settings=study.sea_level.without_the_storm(),
         downloads=SEA_DOWNLOADS,
         contents=contents(SEA_FILES),
         code=code("sea_level"),

@@ -128,7 +128,7 @@ def open_study(file, out=None, overrides=None):
     build_terrain_and_sea(study, out)
     build_parcels(study, out)
     settings = study.levees.filled(study.policies.cases[0].filled(study.sweep))
-    seas = read_seas(out / "sealevel", settings.start_year)
+    seas = read_seas(out / "sealevel", settings.start_year, study.sea_level.storm())
     problem = problem_of(*levee_site(study, out, notes), seas, settings, study.accounting, notes)
     return Opened(study, problem, notes)
 

@@ -16,6 +16,8 @@ _MODULE_OF = {
     "flood_terrain": "api.levees",
     "cost_lines": "api.levees",
     "optimise_levees": "api.levees",
+    "Storm": "api.storms",
+    "simulate_storm": "api.storms",
     "Network": "api.hexagons",
     "hexagon_network": "api.hexagons",
     "solve_runs": "api.hexagons",

@@ -15,6 +15,7 @@ import leveeplan
 FUNCTIONS = {
     "load_study": "(path=None, *, overrides=None, reuse=None)",
     "flood_terrain": "(study, lines=None)",
+    "simulate_storm": "(study, sea, lines=None)",
     "cost_lines": "(study, lines)",
     "optimise_levees": "(study)",
     "hexagon_network": "(study)",
@@ -24,6 +25,7 @@ CLASSES = {
     "Study": {"name", "label", "settings"},
     "Flood": {"onset_m", "transform", "crs", "buildings", "label", "warnings"},
     "Plans": {"summary", "projects", "levees", "structures", "buildings", "label", "warnings"},
+    "Storm": {"level_m", "held_level_m", "transform", "crs", "buildings", "label", "warnings"},
     "Network": {"cells", "edges", "paths", "settings", "label", "warnings"},
 }
 NAMES = {*FUNCTIONS, *CLASSES, "InputError"}

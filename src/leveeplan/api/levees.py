@@ -1,7 +1,7 @@
 """Flooding the terrain, costing lines, and optimising the levees."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import geopandas as gpd
 import numpy as np
@@ -21,7 +21,7 @@ from leveeplan.levees.ground.flood import Heights
 from leveeplan.levees.problem import Problem
 from leveeplan.levees.reading import labelled, problem_of
 from leveeplan.levees.results.agency import BASELINE
-from leveeplan.levees.results.cautions import warn_of_the_plan
+from leveeplan.levees.results.cautions import warn_of_harm, warn_of_the_plan
 from leveeplan.levees.results.outcome import Outcome, outcome_of
 from leveeplan.levees.results.projects import projects
 from leveeplan.levees.results.structures import structures_layer, warn_of_barriers
@@ -60,21 +60,23 @@ class Plans:
     warnings: tuple[str, ...]
 
 
-def _problem(study: Study) -> Problem:
+def problem_for(study: Study) -> Problem:
     settings, (ground, buildings, _) = study._settings, study._site.for_levees
     levees = settings.levees.filled(settings.policies.cases[0].filled(settings.sweep))
-    seas = read_seas(study._site.folder / "sealevel", levees.start_year)
+    seas = read_seas(study._site.folder / "sealevel", levees.start_year, settings.sea_level.storm())
     notes = Notes()
     for warning in doubtful_settings(settings):
         notes.warn(warning)
-    return problem_of(ground, buildings, seas, levees, settings.accounting, notes)
+    problem = problem_of(ground, buildings, seas, levees, settings.accounting, notes)
+    study._flow = study._flow or problem.flow  # which keeps the mesh and the storms of earlier calls
+    return replace(problem, flow=study._flow)
 
 
-def _with_the_sites(study: Study, warnings: list[str]) -> tuple[str, ...]:
+def with_the_sites(study: Study, warnings: list[str]) -> tuple[str, ...]:
     return tuple(dict.fromkeys([*study._site.for_levees[2], *warnings]))
 
 
-def _plan_of(lines: gpd.GeoDataFrame, problem: Problem) -> gpd.GeoDataFrame:
+def plan_of(lines: gpd.GeoDataFrame, problem: Problem) -> gpd.GeoDataFrame:
     expect(lines, gpd.GeoDataFrame, "lines", "geopandas.read_file reads one from a file.")
     if lines.active_geometry_name not in lines or lines.crs is None:
         raise InputError("lines: they need a geometry and a CRS. Say which CRS with lines.set_crs(...).")
@@ -120,7 +122,7 @@ def _plans(
         structures=structures_layer(outcome).assign(data=label),
         buildings=buildings.assign(data=label),
         label=label,
-        warnings=_with_the_sites(study, warnings),
+        warnings=with_the_sites(study, warnings),
     )
 
 
@@ -130,9 +132,9 @@ def flood_terrain(study: Study, lines: gpd.GeoDataFrame | None = None) -> Flood:
     `lines` have `crest_m`, and hold water up to that less the study's freeboard.
     """
     with in_its_currency(study), shown_warnings() as warnings:
-        problem = _problem(study)
+        problem = problem_for(study)
         onset_m = (
-            problem.ground.onset_m() if lines is None else _onset_with_m(_plan_of(lines, problem), problem)
+            problem.ground.onset_m() if lines is None else _onset_with_m(plan_of(lines, problem), problem)
         )
         label, frame, inside_rim_m = labelled(study.label, problem), problem.ground.frame, onset_m[1:-1, 1:-1]
         return Flood(
@@ -141,7 +143,7 @@ def flood_terrain(study: Study, lines: gpd.GeoDataFrame | None = None) -> Flood:
             crs=frame.raster_crs,
             buildings=_buildings(problem, None if lines is None else onset_m).assign(data=label),
             label=label,
-            warnings=_with_the_sites(study, warnings),
+            warnings=with_the_sites(study, warnings),
         )
 
 
@@ -151,10 +153,11 @@ def cost_lines(study: Study, lines: gpd.GeoDataFrame) -> Plans:
     `lines` have `crest_m`, and may have `build_year`, `trigger_rise_m` and `project`.
     """
     with in_its_currency(study), shown_warnings() as warnings:
-        problem = _problem(study)
-        plan = _plan_of(lines, problem)
+        problem = problem_for(study)
+        plan = plan_of(lines, problem)
         outcome = outcome_of(problem, {}, {OWN_POLICY: plan})
         warn_of_barriers(outcome, Notes())
+        warn_of_harm(outcome, Notes())
         buildings = _buildings(problem, _onset_with_m(plan, problem)).assign(
             damage_usd=outcome.costs[BASELINE].building_damage_usd,
             damage_with_plan_usd=outcome.costs[OWN_POLICY].building_damage_usd,
@@ -165,7 +168,7 @@ def cost_lines(study: Study, lines: gpd.GeoDataFrame) -> Plans:
 def optimise_levees(study: Study) -> Plans:
     """Find the policies `fixed` and `triggers`, and cost them beside `nothing` and `levees.own_plans`."""
     with in_its_currency(study), shown_warnings() as warnings:
-        problem, notes = _problem(study), Notes()
+        problem, notes = problem_for(study), Notes()
         own = {
             name: read_own_plan(layer, f"levees.own_plans.{name}", problem, notes)
             for name, layer in problem.appraisal.settings.own_plans.items()

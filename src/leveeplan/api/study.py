@@ -13,6 +13,7 @@ from leveeplan.config import study as config
 from leveeplan.config.site import data_label
 from leveeplan.config.site_files import SITE_PARTS, levee_files, own_files
 from leveeplan.errors import InputError
+from leveeplan.levees.water.flow.model import FlowModel
 from leveeplan.words import in_currency
 
 
@@ -21,6 +22,7 @@ class Study:
 
     _settings: config.Study
     _site: Site
+    _flow: FlowModel | None = None
 
     def __init__(self) -> None:
         raise TypeError("Make a Study with leveeplan.load_study(path).")

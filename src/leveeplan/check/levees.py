@@ -51,7 +51,7 @@ def inspect_levees(study: Study, out: Path, notes: Notes) -> Findings:
         notes.warn(warning)
     settings, raw = study.levees.filled(study.policies.cases[0].filled(study.sweep)), out / "raw"
     ground, buildings = levee_site(study, out, notes)
-    seas = read_seas(out / "sealevel", settings.start_year)
+    seas = read_seas(out / "sealevel", settings.start_year, study.sea_level.storm())
     problem = problem_of(ground, buildings, seas, settings, study.accounting, notes)
     districts = located(study, study.site.districts, raw)
     place_in_districts(buildings, districts, ground.frame, settings.equity_elasticity, notes)

@@ -7,6 +7,7 @@ from pydantic import BeforeValidator, Field, field_validator
 
 from leveeplan.config.base import Settings
 from leveeplan.config.damage import Damage
+from leveeplan.config.flow import Flow
 from leveeplan.config.site import Layer, Share, Text
 from leveeplan.config.solving import Amount, Number, Positive, Rate
 
@@ -74,6 +75,10 @@ class Levees(Settings):
     """A lower levee costs as much as one of this height. By default 1, or with `paper` the minimum raise."""
     appraisal: Literal["practice", "paper"] = "practice"
     """`practice` is flood agencies' accounting. `paper` is the hexagons', so that the two can be compared."""
+    flood_model: Literal["flow", "still"] = "still"
+    """`flow` runs storms that last hours. `still` fills all that the peak reaches, and `paper` implies it."""
+    flow: Flow = Flow()
+    """How the water flows."""
     start_year: int | None = Field(default=None, ge=1900, le=2500)
     """When the first decision is made, and costs are discounted to. By default `sea_level.start_year`."""
     own_plans: dict[Text, Annotated[Layer, BeforeValidator(_path_alone)]] = {}
@@ -126,6 +131,14 @@ class Levees(Settings):
         if isinstance(rates, dict) and 1 not in rates:
             raise ValueError("rates by year must begin with year 1, as in {1: 0.03, 31: 0.025}")
         return rates
+
+    @property
+    def flows(self) -> bool:
+        return self.flood_model == "flow" and self.appraisal == "practice"
+
+    def files(self) -> list[Path]:
+        """The user's tables and rasters, which must exist."""
+        return [*self.damage.files(), *self.flow.files()]
 
     def layers(self) -> dict[str, Layer]:
         """The user's files of shapes, by the setting that names each."""

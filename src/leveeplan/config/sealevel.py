@@ -14,6 +14,8 @@ from leveeplan.config.solving import Number
 from leveeplan.errors import InputError
 
 MOST_PERIODS = 30
+SURGE_HOURS = 14.0  # Sandy's in New York was 12, and the median of the largest at many gauges is 15 to 18
+_STORM = {"tide_range_m", "surge_hours"}
 
 
 @cache
@@ -53,6 +55,10 @@ class SeaLevel(Settings):
     """Mean higher high water above `datum`, to which the curves' rise is added."""
     tide_year: int | None = Field(default=None, ge=1900, le=2500)
     """The year of `tide_m`, from which a published projection's rise counts. By default `start_year`."""
+    tide_range_m: Annotated[Number, Field(ge=0, le=17)] | None = None
+    """Mean higher high water less mean lower low water, for flowing water. By default the station's."""
+    surge_hours: Annotated[Number, Field(ge=1, le=10_000)] = SURGE_HOURS
+    """How long a surge stays above half its height, for flowing water."""
     datum: str = Field(default="NAVD88", min_length=1)
     """The vertical datum of the water levels."""
     curves: Curves | None = None
@@ -134,6 +140,13 @@ class SeaLevel(Settings):
         """The user's files, by the setting that names them."""
         named = {"sea_level.curves": self.curves, "sea_level.surges": self.surges}
         return {setting: path for setting, path in named.items() if isinstance(path, Path)}
+
+    def storm(self) -> dict[str, Any]:
+        """The settings of a storm's shape. Only flowing water uses them, so they rerun no hexagons."""
+        return self.model_dump(mode="json", include=_STORM)
+
+    def without_the_storm(self) -> dict[str, Any]:
+        return self.model_dump(mode="json", exclude=_STORM)
 
     def files(self) -> list[Path]:
         """The user's files, which must exist, and the shipped tables that may stand in for them."""

@@ -1,12 +1,13 @@
 """One study as the evaluator and the optimiser take it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import geopandas as gpd
 
 from leveeplan.levees.appraisal.base import Appraisal
 from leveeplan.levees.ground.ground import Ground
+from leveeplan.levees.water.flow.model import FlowModel
 from leveeplan.levees.works.unit_costs import UnitCosts
 
 
@@ -18,6 +19,12 @@ class Problem:
     appraisal: Appraisal
     cost_areas: gpd.GeoDataFrame | None = None  # polygons with `cost_usd_per_km_m`
     price_factor: float = 1.0  # multiplies the prices of structures, in a what-if
+    flow: FlowModel | None = None  # None for still water
+
+    @property
+    def still(self) -> "Problem":
+        """The same study under still water."""
+        return replace(self, flow=None) if self.flow else self
 
     @cached_property
     def unit_costs(self) -> UnitCosts:

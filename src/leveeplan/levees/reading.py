@@ -17,6 +17,7 @@ from leveeplan.levees.ground.building_table import read_buildings
 from leveeplan.levees.ground.ground import Ground, read_ground
 from leveeplan.levees.ground.prepare import in_pixels
 from leveeplan.levees.problem import Problem
+from leveeplan.levees.storms import flow_model
 from leveeplan.site.defences import attributes, numbers_in, read_areas
 from leveeplan.words import currency
 
@@ -48,19 +49,21 @@ def problem_of(
     """Put the parts together. `settings` must have been filled from a case."""
     appraisal = appraise(settings, accounting, seas, buildings)
     warn_of_the_inputs(appraisal, notes)
-    return Problem(ground, appraisal, _cost_areas(settings, ground, notes))
+    flow = flow_model(ground, appraisal, notes) if settings.flows else None
+    return Problem(ground, appraisal, _cost_areas(settings, ground, notes), flow=flow)
 
 
 def open_problem(files: Mapping[str, Any], params: Mapping[str, Any], notes: Notes | None = None) -> Problem:
     """Read the problem from what earlier rules wrote.
 
-    `files` has `ground`, `buildings` and the sea's report, `sea`. `params` has `levees` and `accounting`.
+    `files` has `ground`, `buildings` and the sea's report, `sea`. `params` has `levees`, `storm` and
+    `accounting`.
     """
     settings = Levees(**params["levees"])
     return problem_of(
         read_ground(files["ground"]),
         read_buildings(files["buildings"]),
-        read_seas(Path(files["sea"]).parent, settings.start_year),
+        read_seas(Path(files["sea"]).parent, settings.start_year, params["storm"]),
         settings,
         Accounting(**params["accounting"]),
         notes or Notes(quiet=True),

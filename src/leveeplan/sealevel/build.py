@@ -73,6 +73,7 @@ def build_sea_level(
         {
             "tide_m": sea.tide_m,
             "tide_year": sea.tide_year,
+            "tide_range_m": sea.tide_range_m,
             **sea_level.plain("datum", "station", "start_year", "end_year", "period_years"),
             "paths": count,
             "origins": sea.origins,

@@ -19,6 +19,7 @@ from leveeplan.sources import noaa
 log = logging.getLogger(__name__)
 
 BOSTON_TIDE_M, BOSTON_TIDE_YEAR = 1.52, 2020  # above NAVD88, the paper's section EC.2.1.2
+BOSTON_RANGE_M = 3.131  # the great diurnal range of NOAA's station 8443970
 NATIONAL_EPOCH = (1983, 2001)
 
 
@@ -26,6 +27,7 @@ NATIONAL_EPOCH = (1983, 2001)
 class Sea:
     tide_m: float
     tide_year: int  # the year whose sea `tide_m` describes
+    tide_range_m: float | None  # if the tide came from a station
     curves: pd.DataFrame
     surges: pd.DataFrame
     origins: dict[str, str]  # of the tide, curves and surges, in words
@@ -58,6 +60,14 @@ def _tide(settings: SeaLevel, download: str | None, notes: Notes) -> tuple[float
             "If they are not, give sea_level.tide_m and tide_year."
         )
     return tide_m, (first + last) // 2, f"NOAA station {settings.station}, the mean of {first}-{last}"
+
+
+def _tide_range_m(settings: SeaLevel, download: str | None) -> float | None:
+    """Mean higher high water less mean lower low water, at the station that the tide is from."""
+    if not download:
+        return BOSTON_RANGE_M if settings.tide_m is None else None
+    heights_m = noaa.read_datums(download)
+    return round(heights_m["MHHW"] - heights_m["MLLW"], 4) if "MLLW" in heights_m else None
 
 
 def read_tide_m(settings: SeaLevel, download: str | None) -> float:
@@ -109,4 +119,15 @@ def read_sea(settings: SeaLevel, downloads: Mapping[str, str], region: distance.
         if file
     ]
     said = remarks + notes.warnings
-    return Sea(tide_m, tide_year, rise.curves, surges, origins, by_default, said, notes.warnings, sources)
+    return Sea(
+        tide_m,
+        tide_year,
+        _tide_range_m(settings, downloads.get("tide")),
+        rise.curves,
+        surges,
+        origins,
+        by_default,
+        said,
+        notes.warnings,
+        sources,
+    )

@@ -93,7 +93,7 @@ def check_named_files(study: Study) -> list[Path]:
             raise InputError(f"{file}: no such file (policies.own_plans.{name}).")
     own_sea = list(study.sea_level.own_files.values())
     files = [*own_files(study, *SITE_PARTS), *own_sea, *levee_files(study, "levees.")]
-    for file in (*files, *study.policies.own_plans.values(), *study.levees.damage.files()):
+    for file in (*files, *study.policies.own_plans.values(), *study.levees.files()):
         if found := re.search(r"[{}]|<\w+>", str(file)):
             raise InputError(f'{file}: Snakemake reads "{found[0]}" in a path as a placeholder. Rename it.')
     return files

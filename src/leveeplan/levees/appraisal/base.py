@@ -60,8 +60,8 @@ class Appraisal(ABC):
         """
 
     @abstractmethod
-    def flood_damage_usd(self, buildings: Integers, level_m: float) -> Floats:
-        """What one surge of that level does to each of the buildings, if it reaches them."""
+    def flood_damage_usd(self, buildings: Integers, level_m: float | Floats) -> Floats:
+        """What each building loses if water reaches it, at one level for all or at its own."""
 
     @abstractmethod
     def exceedance(self, level_m: ArrayLike) -> Floats:

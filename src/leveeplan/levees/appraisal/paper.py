@@ -68,7 +68,7 @@ class PaperAppraisal(Appraisal):
         mean_depth_m = depth_m @ self.seas.surges["probability"].to_numpy() * (self._tide_m[curve] <= dry_m)
         return (given(self.settings.damage_scale) * usd_per_m[:, None] * mean_depth_m)[:, self.period_of_year]
 
-    def flood_damage_usd(self, buildings: Integers, level_m: float) -> Floats:
+    def flood_damage_usd(self, buildings: Integers, level_m: float | Floats) -> Floats:
         ground_m, usd_per_m, _ = self._facts[buildings].T
         return given(self.settings.damage_scale) * usd_per_m * np.maximum(level_m - ground_m, 0)
 

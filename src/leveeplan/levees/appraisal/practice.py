@@ -67,6 +67,8 @@ class PracticeAppraisal(Appraisal):
         tenfold_m = np.diff(self.surge_curve.level_m([1, 10, 100, 1000])).min()
         self._bin_m = next((bin_m for bin_m in BINS_M if tenfold_m >= LEAST_BINS * bin_m), BINS_M[-1])
         self.highest_m = self._bin_m * self._edges(self.yearly_tide_m)[-1]
+        self._is_tabled = np.zeros(len(buildings), dtype=bool)
+        self._by_bin_usd = np.empty((len(buildings), len(self.edges_m) - 1))  # takes memory only once filled
 
     @property
     def assumed(self) -> pd.DataFrame:
@@ -83,12 +85,39 @@ class PracticeAppraisal(Appraisal):
         by_onset = self._sums_usd(buildings, onset_m, bins, _NO_TIDES)
         return by_onset[:, self.period_of_year, np.arange(len(self.years))]
 
-    def flood_damage_usd(self, buildings: Integers, level_m: float) -> Floats:
-        damage_usd = self.exposure.damage_usd(buildings, np.array([level_m]))[:, 0]
+    def flood_damage_usd(self, buildings: Integers, level_m: float | Floats) -> Floats:
+        damage_usd = self.exposure.damage_usd(buildings, np.reshape(level_m, (-1, 1)))[:, 0]
         return np.minimum(given(self.settings.damage_scale) * damage_usd, self.cap_usd[buildings])
 
     def exceedance(self, level_m: ArrayLike) -> Floats:
         return self.surge_curve.exceedance(dry_up_to_m(level_m)[..., None, None] - self.yearly_tide_m)
+
+    @cached_property
+    def edges_m(self) -> Floats:
+        """The edges of the bins in which a year's highest water is counted."""
+        return self._bin_m * self._edges(self.yearly_tide_m)
+
+    @property
+    def bin_weights(self) -> Floats:
+        """The present cost of a dollar's damage in each bin, as [bin, curve, period]."""
+        return self._period_bins.weight.reshape(-1, len(self.seas.curves), len(self.seas.starts))
+
+    def bin_chances(self, curve: int) -> Floats:
+        """Each bin's chance on one curve, times the scale of damage, as [bin, year]."""
+        return self._chances(self._edges(self.yearly_tide_m), self.yearly_tide_m[curve])
+
+    def damage_by_bin_usd(self, buildings: Integers) -> Floats:
+        """The damage of still water in the middle of each bin, as [building, bin]."""
+        if len(new := buildings[~self._is_tabled[buildings]]):
+            self._by_bin_usd[new] = self.exposure.damage_usd(new, (self.edges_m[1:] + self.edges_m[:-1]) / 2)
+            self._is_tabled[new] = True
+        return self._by_bin_usd[buildings]
+
+    def tide_losses_usd(self, buildings: Integers, onset_m: Floats) -> Floats:
+        """The part of `losses_usd` that the daily tide takes."""
+        no_bins = _Bins(0, self._period_bins.weight[:0])
+        losses = self._sums_usd(buildings, onset_m, no_bins, self._period_tides)
+        return losses.reshape(*np.shape(onset_m), len(self.seas.curves), len(self.seas.starts))
 
     def _edges(self, tide_m: Floats) -> Integers:
         """Of the bins that hold every flood on those tides."""

@@ -1,13 +1,16 @@
 """The seas that a plan faces, and the periods in which it is built."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from leveeplan.arrays import Floats, Integers
+from leveeplan.config.sealevel import SURGE_HOURS
 from leveeplan.errors import InputError
 from leveeplan.files import PathLike, read_json
 
@@ -25,6 +28,8 @@ class Seas:
     surges: pd.DataFrame  # `exceedance`, `return_years`, `above_tide_m`, `probability`; lowest first
     starts: Integers  # [period]: the year of its decision
     ends: Integers
+    tide_range_m: float | None = None  # from high water to low, if it is known
+    surge_hours: float = SURGE_HOURS
 
     def tide_at_m(self, years: ArrayLike) -> Floats:
         """[curve, year]: the high tide."""
@@ -47,8 +52,11 @@ class Seas:
         )
 
 
-def read_seas(folder: PathLike, start_year: int | None) -> Seas:
-    """From the `sealevel/` folder of a study. The last period is cut short where the study ends."""
+def read_seas(folder: PathLike, start_year: int | None, storm: Mapping[str, Any]) -> Seas:
+    """Read the `sealevel/` folder of a study. The last period is cut short where the study ends.
+
+    `storm` is what `SeaLevel.storm` gives.
+    """
     report = read_json(Path(folder, "report.json"))
     first, last, period_years = (report[name] for name in ("start_year", "end_year", "period_years"))
     start_year = start_year or first
@@ -77,4 +85,6 @@ def read_seas(folder: PathLike, start_year: int | None) -> Seas:
         surges=pd.read_csv(Path(folder, "surges.csv")),
         starts=starts,
         ends=np.minimum(starts + period_years, last),
+        tide_range_m=report.get("tide_range_m") if storm["tide_range_m"] is None else storm["tide_range_m"],
+        surge_hours=storm["surge_hours"],
     )

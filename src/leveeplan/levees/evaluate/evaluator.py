@@ -1,21 +1,26 @@
 """The evaluator: what any plan costs on the full terrain. Every cost that is reported comes from here."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from leveeplan.arrays import Floats, Integers
 from leveeplan.io.shapes import Shapes
 from leveeplan.levees.appraisal.base import Appraisal
+from leveeplan.levees.appraisal.flowing import FlowLosses
+from leveeplan.levees.appraisal.practice import PracticeAppraisal
 from leveeplan.levees.evaluate.costs import Costs
 from leveeplan.levees.ground.segments import Segments, distinct_segments
 from leveeplan.levees.problem import Problem
+from leveeplan.levees.water.flow.mesh import Walls
 from leveeplan.levees.water.passes import pass_graph
+from leveeplan.levees.water.recent import Recent
 from leveeplan.levees.water.still import StillWater
 from leveeplan.levees.works.steps import ROUNDING, Steps
 from leveeplan.levees.works.unit_costs import Profile
 
 LEVEL_MARGIN_M = 0.01
+BYTES_REMEMBERED = 300e6
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,13 +32,14 @@ class Evaluator:
     segments: Segments
     profile: Profile
     still: StillWater
+    _flows: Recent[FlowLosses] = field(default_factory=lambda: Recent(BYTES_REMEMBERED), init=False)
 
     @property
     def appraisal(self) -> Appraisal:
         return self.problem.appraisal
 
     def under(self, problem: Problem) -> "Evaluator":
-        """The same lines and terrain under other economics, with seas that are no lower and no higher."""
+        """The same lines and terrain under other economics or water, and seas no lower and no higher."""
         return replace(self, problem=problem, profile=problem.unit_costs.along(self.segments.points))
 
     def crests_m(self, steps: Steps) -> Floats:
@@ -54,6 +60,22 @@ class Evaluator:
         """The lowest sea level that floods each building, once all the steps are taken."""
         reached_m = self.still.reached_m(self.holds_m(steps))
         return np.maximum(reached_m, self.appraisal.buildings["ground_m"].to_numpy())
+
+    def walls(self, steps: Steps) -> Walls:
+        """What stands once all the steps are taken, as the water takes it."""
+        holds_m = self.holds_m(steps)
+        return Walls(self.segments.points[np.isfinite(holds_m)], holds_m[np.isfinite(holds_m)])
+
+    def flow_losses(self, steps: Steps) -> FlowLosses:
+        """Simulate the storms once all the steps are taken, unless that state has been met before."""
+        flow, appraisal = self.problem.flow, self.appraisal
+        assert flow and isinstance(appraisal, PracticeAppraisal)
+        return self._flows.get(
+            self.holds_m(steps).tobytes(),
+            lambda: FlowLosses(
+                appraisal, flow.storms.peaks_m, flow.floods(self.walls(steps)), self.onsets_m(steps)
+            ),
+        )
 
     def most_paid_usd(self, steps: Steps) -> Floats:
         """The most that each period could have to pay.
@@ -90,12 +112,15 @@ class Evaluator:
         standing_usd = np.array([self.standing_usd(built) for _, built in states.values()])
         onset_m = np.column_stack([self.onsets_m(built) for _, built in states.values()])
         paid_usd = np.diff(standing_usd[state], axis=1, prepend=0.0)
+        if self.problem.flow:
+            flows = tuple(self.flow_losses(built) for _, built in states.values())
+            return Costs(appraisal, paid_usd, _lost_to_flow_usd(flows, onset_m, state), onset_m, state, flows)
         return Costs(appraisal, paid_usd, self._lost_usd(onset_m, state, like), onset_m, state)
 
     def _lost_usd(self, onset_m: Floats, state: Integers, like: Costs | None) -> Floats:
         appraisal = self.appraisal
         lost_usd, unknown = np.zeros((len(onset_m), len(state))), onset_m.min(axis=1) < appraisal.highest_m
-        if like is not None and like.appraisal is appraisal:
+        if like is not None and like.appraisal is appraisal and not like.flows:
             ours, theirs = np.unique([state.ravel(), like.state.ravel()], axis=1)
             same = (onset_m[:, ours] == like.onset_m[:, theirs]).all(axis=1)
             lost_usd[same], unknown = like.lost_usd[same], unknown & ~same
@@ -104,6 +129,18 @@ class Evaluator:
             by_period_usd = appraisal.losses_usd(some, onset_m[some])[:, state, curve, period]
             lost_usd[some] = np.minimum(by_period_usd.sum(axis=2), appraisal.cap_usd[some, None])
         return lost_usd
+
+
+def _lost_to_flow_usd(flows: tuple[FlowLosses, ...], onset_m: Floats, state: Integers) -> Floats:
+    """Each building's loss on each curve. Given months, the daily tide fills any basin, so it stays still."""
+    appraisal, lost_usd = flows[0].appraisal, np.zeros((len(onset_m), len(state)))
+    for number, flow in enumerate(flows):
+        lost_usd[flow.buildings] += flow.lost_usd(state == number)
+    curve, period = np.indices(state.shape)
+    tidal = np.flatnonzero(onset_m.min(axis=1) < appraisal.yearly_tide_m.max())
+    for some in appraisal.in_chunks(tidal, onset_m.shape[1]):
+        lost_usd[some] += appraisal.tide_losses_usd(some, onset_m[some])[:, state, curve, period].sum(axis=2)
+    return np.minimum(lost_usd, appraisal.cap_usd[:, None])
 
 
 def evaluator_for(problem: Problem, lines: Shapes) -> Evaluator:

@@ -19,7 +19,7 @@ class Flood(NamedTuple):
 
     level_m: float
     loss_usd: Floats  # [building], not discounted
-    reached: Floats  # [building]: the probability of the curves on which it is
+    reached: Floats  # [building]: the chance that it is, over the curves and any breaches
 
 
 def flood(costs: Costs, year: int, above_tide_m: float) -> Flood:
@@ -30,21 +30,20 @@ def flood(costs: Costs, year: int, above_tide_m: float) -> Flood:
     levels_m = np.minimum(seas.tide_at_m([year + 0.5])[:, 0] + above_tide_m, appraisal.highest_m)
     loss_usd, reached = np.zeros((2, len(costs.onset_m)))
     for level_m, state, probability in zip(levels_m, costs.state[:, period], seas.probability, strict=True):
-        wet = np.flatnonzero(is_wet(level_m, costs.onset_m[:, state]))
-        loss_usd[wet] += probability * appraisal.flood_damage_usd(wet, level_m)
-        reached[wet] += probability
+        wet, chance, lost_usd = costs.in_flood(state, level_m)
+        loss_usd[wet] += probability * lost_usd
+        reached[wet] += probability * chance
     return Flood(float(seas.probability @ levels_m), loss_usd, reached)
 
 
 def _by_year(costs: Costs) -> pd.DataFrame:
-    appraisal = costs.appraisal
+    appraisal, at_risk = costs.appraisal, costs.at_risk()
     sums_usd = np.zeros((3, len(appraisal.years)))
     for curve, probability in enumerate(appraisal.seas.probability):
         onsets_m = costs.onset_m[:, costs.state[curve]]
-        at_risk = np.flatnonzero(onsets_m.min(axis=1) < appraisal.highest_m)
         for start in range(0, len(at_risk), BUILDINGS_AT_ONCE):
             some = at_risk[start : start + BUILDINGS_AT_ONCE]
-            surge_usd = appraisal.annual_damage_usd(some, onsets_m[some], curve)
+            surge_usd = costs.annual_damage_usd(some, curve)
             under = is_wet(appraisal.yearly_tide_m[curve], onsets_m[some][:, appraisal.period_of_year])
             under_usd = appraisal.worth_usd[some, None] * under
             so_far_usd = np.cumsum(surge_usd * appraisal.surge_factor + under_usd * appraisal.tide_factor, 1)

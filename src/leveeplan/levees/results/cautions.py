@@ -13,6 +13,7 @@ from leveeplan.levees.ground.barriers import ends_of_lines
 from leveeplan.levees.ground.links import centres_of
 from leveeplan.levees.results.outcome import Outcome
 from leveeplan.levees.results.structures import warn_of_barriers
+from leveeplan.levees.results.summary import added_damage_usd
 from leveeplan.words import money, percent, plural
 
 AWASH_SHARE = 0.1  # of a policy's total cost
@@ -26,6 +27,7 @@ def warn_of_the_plan(outcome: Outcome, ours: Collection[str], notes: Notes) -> N
     _warn_of_ground_open_to_the_edge(outcome, notes)
     _warn_of_the_tide(outcome, notes)
     warn_of_barriers(outcome, notes)
+    warn_of_harm(outcome, notes)
     warn_of_the_start(outcome.evaluator.appraisal, notes)
 
 
@@ -35,6 +37,19 @@ def warn_of_the_start(appraisal: Appraisal, notes: Notes) -> None:
             f"The plan starts in {appraisal.seas.starts[0]}, which is past. Set levees.start_year to the "
             "first year in which you can build."
         )
+
+
+def warn_of_harm(outcome: Outcome, notes: Notes) -> None:
+    """Name each plan that makes floods worse for someone, and the place where it does so most."""
+    frame, anchors = outcome.evaluator.problem.ground.frame, outcome.evaluator.appraisal.buildings["anchor"]
+    for policy in outcome.policies:
+        if (added_usd := added_damage_usd(outcome, policy)).any():
+            worst = centres_of(anchors.to_numpy()[[added_usd.argmax()]], frame.shape[1])[0]
+            harmed = plural(int((added_usd > 0).sum()), "building")
+            notes.warn(
+                f"The plan `{policy}` makes floods worse at {harmed}, by "
+                f"{money(added_usd.sum())} of expected damage in all, and most at {frame.place(*worst)}."
+            )
 
 
 def _warn_of_the_edge(outcome: Outcome, ours: Collection[str], notes: Notes) -> None:

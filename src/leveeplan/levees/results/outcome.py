@@ -1,7 +1,7 @@
 """Every policy's plan and its costs: what all the tables are made from."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import geopandas as gpd
@@ -34,6 +34,12 @@ class Outcome:
     def costs(self) -> dict[str, Costs]:
         nothing = self.evaluator.costs(self.steps(BASELINE))
         return {policy: self.evaluator.costs(self.steps(policy), like=nothing) for policy in self.policies}
+
+    @cached_property
+    def still_water(self) -> "Outcome":
+        """The same plans under still water."""
+        problem = self.evaluator.problem
+        return replace(self, evaluator=self.evaluator.under(problem.still)) if problem.flow else self
 
 
 def _numbered(ours: gpd.GeoDataFrame, pixel_m: float) -> pd.Series:

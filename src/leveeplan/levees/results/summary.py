@@ -17,6 +17,7 @@ from leveeplan.levees.works.steps import Steps
 from leveeplan.optimize.limits import OPTIMAL, UNPROVEN, is_within
 
 UNSEEN_SEAS, GAUGE_NOISE_M, SEED = 200, 0.05, 2020
+WORSE_BY, WORSE_BY_OF_WORTH = 0.05, 1e-4  # a smaller change is within the flow model's own noise
 COSTED = "costed"  # the status of a user's own plan, which has no bound
 
 
@@ -50,6 +51,14 @@ def unseen_totals_usd(outcome: Outcome) -> dict[str, float]:
     return {policy: evaluator.costs(outcome.steps(policy), seen_m).total_usd for policy in outcome.policies}
 
 
+def added_damage_usd(outcome: Outcome, policy: str) -> Floats:
+    """The expected damage that a plan adds to each building, as by turning water towards it, or else 0."""
+    without_usd = outcome.costs[BASELINE].building_damage_usd
+    added_usd = outcome.costs[policy].building_damage_usd - without_usd
+    worth_usd = outcome.evaluator.appraisal.worth_usd
+    return added_usd * (added_usd > np.maximum(WORSE_BY * without_usd, WORSE_BY_OF_WORTH * worth_usd))
+
+
 def summary(outcome: Outcome, solved: Mapping[str, Solved], gap: float) -> pd.DataFrame:
     nothing_usd, unseen_usd, rows = outcome.costs[BASELINE].total_usd, unseen_totals_usd(outcome), []
     for policy, costs in outcome.costs.items():
@@ -70,6 +79,7 @@ def summary(outcome: Outcome, solved: Mapping[str, Solved], gap: float) -> pd.Da
             }
             | {
                 "total_usd": total_usd,
+                "still_water_total_usd": outcome.still_water.costs[policy].total_usd,
                 "lower_bound_usd": bound_usd,
                 "gap": _saving(bound_usd, total_usd) if status != COSTED else np.nan,
                 "status": status,
@@ -80,6 +90,8 @@ def summary(outcome: Outcome, solved: Mapping[str, Solved], gap: float) -> pd.Da
                 "worst_usd": costs.curve_total_usd.max(),
                 "most_paid_usd": outcome.evaluator.most_paid_usd(outcome.steps(policy)).max(),
                 "within_budget": outcome.evaluator.is_within_budget(outcome.steps(policy)),
+                "buildings_worse_off": int(np.count_nonzero(worse_usd := added_damage_usd(outcome, policy))),
+                "added_damage_usd": worse_usd.sum(),
             }
         )
     return pd.DataFrame(rows)

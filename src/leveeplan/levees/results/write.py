@@ -27,6 +27,7 @@ from leveeplan.levees.results.qgis_styles import layer_styles
 from leveeplan.levees.results.structures import structures_layer
 from leveeplan.levees.results.summary import buildings_layer, lines_layer, summary
 from leveeplan.levees.solve.policies import Solved
+from leveeplan.levees.storms import flow_notes
 from leveeplan.levees.works.steps import NO_STEPS
 
 BOUND_COVERS = (
@@ -81,7 +82,8 @@ def _report(problem: Problem, candidates: Candidates, label: str) -> dict[str, A
         },
         "prices_usd": appraisal.settings.prices_usd(),
         "bound_covers": BOUND_COVERS.format(band_m=appraisal.settings.trigger_band_m),
-        "notes": appraisal.notes,
+        "flood_model": "flow" if problem.flow else "still",
+        "notes": [*appraisal.notes, *(flow_notes(problem.flow) if problem.flow else ())],
     }
 
 

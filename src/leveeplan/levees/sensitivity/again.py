@@ -18,7 +18,7 @@ def _solved(on_candidates: Evaluator, candidates: Candidates, solver: Solver) ->
 def solve_economic_cases(problem: Problem, candidates: Candidates, solver: Solver) -> dict[str, Solved]:
     on_candidates = evaluator_for(problem, candidates.stretches)
     return {
-        case.name: _solved(on_candidates.under(case.problem), candidates, solver)
+        case.name: _solved(on_candidates.under(case.problem.still), candidates, solver)
         for case in economic_cases(problem)
         if case.solve_again
     }
@@ -28,4 +28,4 @@ def solve_terrain_case(problem: Problem, solver: Solver) -> dict[str, Solved]:
     """The first draw, with candidates of its own."""
     case = next(terrain_cases(problem))
     candidates = find_candidates(case.problem)
-    return {case.name: _solved(evaluator_for(case.problem, candidates.stretches), candidates, solver)}
+    return {case.name: _solved(evaluator_for(case.problem.still, candidates.stretches), candidates, solver)}

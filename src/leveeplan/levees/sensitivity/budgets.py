@@ -24,7 +24,7 @@ def _rounded_up(usd: float) -> float:
 
 def solve_budgets(problem: Problem, candidates: Candidates, solver: Solver) -> pd.DataFrame:
     """A row for each budget tried, from none to no limit. They do not depend on the study's own."""
-    evaluator, growth = evaluator_for(problem, candidates.stretches), problem.appraisal.budget_factor
+    evaluator, growth = evaluator_for(problem.still, candidates.stretches), problem.appraisal.budget_factor
     solver = solver.model_copy(update={"effort": solver.effort * QUICK_EFFORT})
     optimiser = Optimiser(evaluator, candidates, solver)
     solved: dict[float, Solved] = {}

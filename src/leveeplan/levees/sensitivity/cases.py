@@ -72,6 +72,7 @@ def with_terrain_error(problem: Problem, draw: int) -> Problem:
     return replace(
         problem,
         ground=ground,
+        flow=problem.flow and replace(problem.flow, ground=ground, ground_m=buildings["ground_m"].to_numpy()),
         appraisal=appraise(appraisal.settings, appraisal.accounting, appraisal.seas, buildings),
     )
 

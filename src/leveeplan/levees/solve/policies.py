@@ -121,7 +121,7 @@ def solve_policies(
     problem: Problem, candidates: Candidates, solver: Solver, policies: Sequence[str] = POLICIES
 ) -> dict[str, Solved]:
     """Solve each policy from the plans of those before it, and measure what finer crests would gain it."""
-    evaluator = evaluator_for(problem, candidates.stretches)
+    evaluator = evaluator_for(problem.still, candidates.stretches)
     optimiser, finer = Optimiser(evaluator, candidates, solver), FinerCrests(evaluator, candidates, solver)
     solved: dict[str, Solved] = {}
     for policy in policies:

@@ -3,18 +3,18 @@
 from collections.abc import Callable, Hashable
 from typing import Generic, TypeVar
 
-import numpy as np
-
-Arrays = TypeVar("Arrays", bound=np.ndarray | tuple)
+Arrays = TypeVar("Arrays")
 _OVERHEAD_BYTES = 1000
 
 
 def _bytes_in(value: object) -> int:
-    return sum(map(_bytes_in, value)) if isinstance(value, tuple) else getattr(value, "nbytes", 0)
+    if isinstance(value, tuple):
+        return sum(map(_bytes_in, value))
+    return len(value) if isinstance(value, bytes) else getattr(value, "nbytes", 0)
 
 
 class Recent(Generic[Arrays]):
-    """Keeps arrays, or tuples of them, and forgets those that were used longest ago."""
+    """Keeps things that have `nbytes`, or tuples of them, and forgets those that were used longest ago."""
 
     def __init__(self, most_bytes: float) -> None:
         self._room = most_bytes

@@ -4,8 +4,9 @@ from dataclasses import dataclass, field
 
 from leveeplan.arrays import Floats
 from leveeplan.levees.water.passes import PassGraph
+from leveeplan.levees.water.recent import Recent
 
-STATES_REMEMBERED = 128
+BYTES_REMEMBERED = 100e6
 
 
 @dataclass(frozen=True, eq=False)
@@ -13,15 +14,11 @@ class StillWater:
     """The buildings' onsets behind one set of segments, for any levels that those hold."""
 
     graph: PassGraph
-    _reached_m: dict[bytes, Floats] = field(default_factory=dict)  # for the latest states
+    _reached_m: Recent[Floats] = field(default_factory=lambda: Recent(BYTES_REMEMBERED))
 
     def reached_m(self, holds_m: Floats) -> Floats:
         """The lowest sea level that reaches each building's pixel. `holds_m` is by segment."""
-        key, graph = holds_m.tobytes(), self.graph
-        reached_m = self._reached_m.pop(key, None)
-        if reached_m is None:
-            reached_m = graph.flood(graph.sills_with_m(holds_m))[0][graph.anchors]
-        self._reached_m[key] = reached_m
-        if len(self._reached_m) > STATES_REMEMBERED:
-            del self._reached_m[next(iter(self._reached_m))]
-        return reached_m
+        graph = self.graph
+        return self._reached_m.get(
+            holds_m.tobytes(), lambda: graph.flood(graph.sills_with_m(holds_m))[0][graph.anchors]
+        )

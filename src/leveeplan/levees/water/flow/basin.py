@@ -21,7 +21,7 @@ class Openings(NamedTuple):
 
 
 class Basin(NamedTuple):
-    """Cells are in the order of elimination, and the sea comes last. Ways are the links, then the openings."""
+    """Cells are in the order of elimination, with the sea last. Ways are the links, then the openings."""
 
     cell: Integers  # its number in the mesh
     cells: Cells

@@ -22,7 +22,7 @@ from leveeplan.levees.water.recent import Recent
 
 CELL_SIZES_M, SQUARES = (
     (25.0, 50.0, 100.0, 200.0),
-    400,
+    800,
 )  # the least size that covers the low land with so many
 WET_FROM_M = 0.01  # shallower water is not counted
 BYTES_REMEMBERED = 300e6
@@ -55,14 +55,14 @@ class FlowModel:
     manning: Heights  # [row, column], or one value as [1, 1]
     storms: Storms
     _basins: Recent[Floods] = field(default_factory=lambda: Recent(BYTES_REMEMBERED), init=False)
-    _states: Recent[Floods] = field(default_factory=lambda: Recent(BYTES_REMEMBERED), init=False)
+    _states: Recent[tuple[Floods, ...]] = field(default_factory=lambda: Recent(BYTES_REMEMBERED), init=False)
 
     @cached_property
     def side(self) -> int:
         """The width of a square of cells, in pixels."""
         ground, cell_m = self.ground, self.settings.cell_m
         if cell_m is None:
-            low = (ground.heights_m < self.storms.peaks_m[-1]) & ~ground.tidal
+            low = (ground.heights_m < np.median(self.storms.peaks_m)) & ~ground.tidal
             low_m2 = np.count_nonzero(low) * ground.frame.pixel_m**2
             cell_m = next((size for size in CELL_SIZES_M if SQUARES * size**2 >= low_m2), CELL_SIZES_M[-1])
         return max(1, round(cell_m / ground.frame.pixel_m))
@@ -88,6 +88,10 @@ class FlowModel:
         return list(map(fragility_of, curves.values())), structures["fragility"].map(number).to_numpy(
             np.int64
         )
+
+    def check_fragility(self) -> None:
+        """Refuse a defence that names a curve which the settings lack."""
+        _ = self._fragility
 
     def storm(self, peak_m: float, tide_m: float) -> Hydrograph:
         return synthetic(

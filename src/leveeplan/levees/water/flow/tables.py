@@ -347,7 +347,7 @@ def _tabulate(
             length,
         )
         apart += max(to_centre, 0.5)
-    # A jet loses its speed where the ground opens out, which is also where the friction's length is cut short.
+    # A jet loses its speed where the ground opens out, which is where the friction's length is cut short.
     opening = max(1 - length[LAST // 2] / apart, 0.0) ** 2
     links.exit_loss[link] = 1.0 if crest_m > ground_m else max(opening, LEAST_EXIT_LOSS)
     # Manning's law, flow² = conveyance² × slope, is integrated over the levels between the two cells.

@@ -16,8 +16,10 @@ from leveeplan.levees.water.flow.cells import DRY
 from leveeplan.levees.water.flow.hydrograph import Hydrograph
 from leveeplan.levees.water.flow.mesh import WEIR_COEFFICIENT, Floodplain, Mesh
 from leveeplan.levees.water.flow.routing import Routed, route
+from leveeplan.levees.water.flow.tables import NODES
 
 OPEN_SEA_WIDTH_M = 40.0  # water this wide stands at the sea's level; in anything narrower it is computed
+BEACH_DEPTH_M = 0.5
 CULVERT_COEFFICIENT = 0.8
 
 
@@ -72,6 +74,15 @@ class Town:
         self._sources = np.setdiff1d(cell_of[ground.sources], DRY)
         least_m = min(OPEN_SEA_WIDTH_M, plain.terrain.side * ground.frame.pixel_m / 2)
         self.is_sea = self._joined_to_the_sea(self.links.ends[self.links.sea_width_m >= least_m])
+        # So does a beach, if it lies as widely open to that sea. It would else join all the basins behind it.
+        ends, share = (
+            self.links.ends,
+            (tide_m + BEACH_DEPTH_M - self.links.ground_m) / (self.top_m - self.links.ground_m),
+        )
+        node = NODES.searchsorted(share.clip(0, 1), side="right") - 1
+        is_wide = self.links.section[np.arange(len(ends)), node] >= least_m * BEACH_DEPTH_M
+        is_wide &= (self.links.sill_m < tide_m) & (self.links.sill_m == self.links.ground_m)
+        self.is_sea[ends[is_wide & self.is_sea[ends].any(axis=1)]] = True
 
         culverts = ground.culverts()
         joins = cell_of[np.r_[culverts.pixels, sites.joins]].astype(np.int64)
@@ -114,7 +125,7 @@ class Town:
         return self._crest_m + np.where(np.isfinite(self._crest_m), over_m[self._curve], 0.0)
 
     def _start_m(self, tide_m: float) -> Floats:
-        """Each cell's level before a storm: the tide's where that reaches, and today's in water it has lost."""
+        """Each cell's level before a storm: the tide's where it reaches, and today's in dammed water."""
         always = np.isinf(self._crest_m) & ~self.openings.has_flap & is_wet(tide_m, self.openings.invert_m)
         pairs = np.r_[self.links.ends[is_wet(tide_m, self.links.sill_m)], self.openings.ends[always]]
         cut_off_m = np.where(self._holds_water, min(tide_m, self._todays_tide_m), -np.inf)

@@ -1,0 +1,94 @@
+"""Losses under flowing water, from the storms that were simulated for one state of the town.
+
+Each storm gives a building some share of the loss that still water would. That share is interpolated between
+the storms' peaks. So a building on the open shore loses just what still water says, at any peak.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from leveeplan.arrays import Flags, Floats, Integers
+from leveeplan.levees.appraisal.practice import PracticeAppraisal
+from leveeplan.levees.flooding import Floods, is_wet
+
+
+class FlowLosses:
+    """`floods` has the water in the storm of each of `peaks_m`, and `onset_m` is still water's."""
+
+    def __init__(
+        self, appraisal: PracticeAppraisal, peaks_m: Floats, floods: Sequence[Floods], onset_m: Floats
+    ) -> None:
+        self.appraisal, self.peaks_m = appraisal, peaks_m
+        rows = Floods.together(list(floods))
+        storm = np.repeat(np.arange(len(floods)), [len(one.building) for one in floods])
+        # Short of a breach, nothing is wet that still water cannot reach.
+        real = (rows.is_breach | is_wet(peaks_m[storm], onset_m[rows.building])) & (rows.chance > 0)
+        rows, storm = Floods._make(column[real] for column in rows), storm[real]
+        self.buildings: Integers = np.flatnonzero(np.bincount(rows.building, minlength=len(onset_m)))
+        place = self.buildings.searchsorted(rows.building) * len(peaks_m) + storm
+
+        def by_storm(values: np.ndarray) -> Floats:
+            sums = np.bincount(place, values, len(self.buildings) * len(peaks_m))
+            return sums.astype(float).reshape(-1, len(peaks_m))
+
+        exposure, self._reached = appraisal.exposure, by_storm(rows.chance)
+        lost_usd = exposure.damage_usd(rows.building, rows.level_m[:, None].astype(float))[:, 0]
+        still_usd = exposure.damage_usd(self.buildings, peaks_m)
+        self._share = np.divide(
+            by_storm(rows.chance * lost_usd), still_usd, self._reached.copy(), where=still_usd > 0
+        )
+
+        first = (self._reached > 0).argmax(axis=1)
+        before_m, onset_m = np.r_[2 * peaks_m[0] - peaks_m[1], peaks_m][first], onset_m[self.buildings]
+        self._from_m = np.where(is_wet(peaks_m[first], onset_m), np.maximum(onset_m, before_m), before_m)
+        self._first = first
+        self.by_bin_usd = self._damage_by_bin_usd()
+
+    @property
+    def nbytes(self) -> int:
+        return self.by_bin_usd.nbytes + 2 * self._share.nbytes
+
+    def _at(self, shares: Floats, levels_m: Floats) -> Floats:
+        """Interpolate [building, storm] to [building, level], for levels at which each may be wet.
+
+        Up to its first wet storm, a share grows from nothing in a basin, but is whole at once on the shore.
+        """
+        peaks_m, first, from_m = self.peaks_m, self._first[:, None], self._from_m[:, None]
+        above = peaks_m.searchsorted(levels_m).clip(1, len(peaks_m) - 1)
+        part = ((levels_m - peaks_m[above - 1]) / (peaks_m[above] - peaks_m[above - 1])).clip(0, 1)
+        between = shares[:, above - 1] * (1 - part) + shares[:, above] * part
+        at_first = np.take_along_axis(shares, first, axis=1)
+        left = ((peaks_m[first] - levels_m) / (peaks_m[first] - from_m)).clip(0, 1)
+        return np.where(left > 0, at_first - left * np.minimum(at_first, 1 - at_first).clip(0), between)
+
+    def _damage_by_bin_usd(self) -> np.ndarray:
+        """The expected damage if the year's highest water is in each of the appraisal's bins."""
+        edges_m = self.appraisal.edges_m
+        by_bin_usd = self._at(self._share, (edges_m[1:] + edges_m[:-1]) / 2)
+        by_bin_usd *= ((edges_m[1:] - self._from_m[:, None]) / np.diff(edges_m)).clip(0, 1)
+        return (by_bin_usd * self.appraisal.damage_by_bin_usd(self.buildings)).astype(np.float32)
+
+    def lost_usd(self, stands: Flags) -> Floats:
+        """Discounted surge damage while this state `stands`, [curve, period], as [its building, curve]."""
+        return self.by_bin_usd @ (self.appraisal.bin_weights * stands).sum(axis=2)
+
+    def annual_damage_usd(self, buildings: Integers, curve: int) -> Floats:
+        """Expected surge damage on one curve, neither discounted nor capped, as [building, year]."""
+        ours = np.isin(buildings, self.buildings)
+        damage_usd = np.zeros((len(buildings), len(self.appraisal.years)))
+        by_bin_usd = self.by_bin_usd[self.buildings.searchsorted(buildings[ours])]
+        damage_usd[ours] = by_bin_usd @ self.appraisal.bin_chances(curve)
+        return damage_usd
+
+    def in_flood(self, level_m: float) -> tuple[Integers, Floats, Floats]:
+        """The buildings that a storm with that peak may reach, with each one's chance and expected loss."""
+        wet = is_wet(level_m, self._from_m)
+        reached, share = (
+            self._at(each, np.array([level_m]))[wet, 0] for each in (self._reached, self._share)
+        )
+        return (
+            self.buildings[wet],
+            reached,
+            share * self.appraisal.flood_damage_usd(self.buildings[wet], level_m),
+        )
