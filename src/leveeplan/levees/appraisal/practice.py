@@ -95,7 +95,7 @@ class PracticeAppraisal(Appraisal):
     @cached_property
     def edges_m(self) -> Floats:
         """The edges of the bins in which a year's highest water is counted."""
-        return self._bin_m * self._edges(self.yearly_tide_m)
+        return self._bin_m * self._edges(self.yearly_tide_m).astype(float)
 
     @property
     def bin_weights(self) -> Floats:

@@ -87,7 +87,7 @@ def _window(terrain: Terrain, top: int, bottom: int, left: int, right: int) -> t
     low = np.zeros(heights_m.shape, np.bool_)
     for row, column in np.ndindex(low.shape):
         low[row, column] = heights_m[row, column] < terrain.top_m
-        heights_m[row, column] = min(heights_m[row, column], terrain.top_m + 1)
+        heights_m[row, column] = min(float(heights_m[row, column]), terrain.top_m + 1)
     return heights_m, low
 
 
@@ -239,5 +239,5 @@ def _face_the_borders(terrain: Terrain, labelling: Labelling, cell: Labels, top:
         for down, across in ways:
             r, c = row + down, column + across
             if 0 <= r < rows and 0 <= c < columns and cell[r, c] == cell[row, column] and facing[r, c] < 0:
-                facing[r, c], distance[r, c] = facing[row, column], min(distance[row, column] + 1, 254)
+                facing[r, c], distance[r, c] = facing[row, column], min(int(distance[row, column]) + 1, 254)
                 queue[queued, 0], queue[queued, 1], queued = r, c, queued + 1

@@ -20,10 +20,7 @@ from leveeplan.levees.water.flow.mesh import Floodplain, Mesh, Walls
 from leveeplan.levees.water.flow.town import Outcome, Reach, Town
 from leveeplan.levees.water.recent import Recent
 
-CELL_SIZES_M, SQUARES = (
-    (25.0, 50.0, 100.0, 200.0),
-    800,
-)  # the least size that covers the low land with so many
+CELL_M = {0.25e6: 25.0, 1e6: 50.0, 16e6: 100.0, np.inf: 200.0}  # by the most m² of low land that each serves
 WET_FROM_M = 0.01  # shallower water is not counted
 BYTES_REMEMBERED = 300e6
 
@@ -64,7 +61,7 @@ class FlowModel:
         if cell_m is None:
             low = (ground.heights_m < np.median(self.storms.peaks_m)) & ~ground.tidal
             low_m2 = np.count_nonzero(low) * ground.frame.pixel_m**2
-            cell_m = next((size for size in CELL_SIZES_M if SQUARES * size**2 >= low_m2), CELL_SIZES_M[-1])
+            cell_m = next(size_m for most_m2, size_m in CELL_M.items() if low_m2 <= most_m2)
         return max(1, round(cell_m / ground.frame.pixel_m))
 
     @cached_property

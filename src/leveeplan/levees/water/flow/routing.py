@@ -81,12 +81,12 @@ def route(
         np.append(start_m, storm.level_m[0]),
         np.r_[basin.links.sill_m, [np.inf] * (ways - links)],
     )
-    by_cell, by_way = np.zeros((9, nodes)), np.zeros((5, ways))
-    water = _Water(
-        level_m, by_cell[0], by_way[0], sill_m, np.ones(links), *by_cell[1:3], by_way[1], by_cell[3]
-    )
-    numbers = (np.zeros(count, np.int64) for count in (nodes, nodes, ways))
-    newton = _Newton(*numbers, *by_cell[4:], *by_way[2:], *np.zeros((2, len(basin.pattern.later))))
+    entries = len(basin.pattern.later)
+    volume_m3, start_m3, before_m, trend = np.zeros((4, nodes))
+    flow, start_flow = np.zeros((2, ways))
+    water = _Water(level_m, volume_m3, flow, sill_m, np.ones(links), before_m, start_m3, start_flow, trend)
+    numbers = [np.zeros(count, np.int64) for count in (nodes, nodes, ways)]
+    newton = _Newton._make([*numbers, *np.zeros((5, nodes)), *np.zeros((3, ways)), *np.zeros((2, entries))])
     highest_m = start_m.copy()
     stored_m3 = _run(
         basin, water, newton, opens_at_m, top_m, storm.level_m, storm.step_s, storm.ebbs_from, highest_m

@@ -24,6 +24,7 @@ _BINS = np.r_[-((np.arange(BELOW, 0, -1) / BELOW) ** 2), NODES]
 _DEPTHS = np.maximum(NODES - _BINS[:, None], 0)
 _STORED, _OVERFLOWED, _CONVEYED = _DEPTHS, _DEPTHS**1.5, _DEPTHS ** (5 / 3)
 LEAST_EXIT_LOSS = 0.1
+NARROWEST_RING = 2.0  # times the border: beyond that, the water spreads sideways and not up to the centre
 _RING_STARTS = np.r_[1:8, np.geomspace(8, 256, 16).round().astype(int)]  # pixels in from a border
 _RINGS, _RING_OF = len(_RING_STARTS) - 1, _RING_STARTS.searchsorted(np.arange(256), side="right") - 1
 _DIAGONAL_WIDTH = 0.5**0.5  # pixels: of a ditch whose pixels meet only at their corners
@@ -259,9 +260,11 @@ def _add_friction_length(
             _summed(bins[ring], _CONVEYED, ring_sums)
             for node in range(LAST + 1):
                 ring_sums[node] *= max(faces / counts[ring], 1 / thickness)
+        # A ring that is narrower than the border resists more, unless it is only the tip of the cell.
+        most = NARROWEST_RING if 2 * counts[ring] >= faces * thickness else 1.0
         until = min(done + slant * thickness, to_centre)
         for node in range(1, LAST + 1):
-            length[node] += (until - done) * min(border[node] / max(ring_sums[node], 1e-30), 1.0) ** 2
+            length[node] += (until - done) * min(border[node] / max(ring_sums[node], 1e-30), most) ** 2
         done = until
 
 
