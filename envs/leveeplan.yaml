@@ -24,7 +24,7 @@ dependencies:
   - requests>=2.32.2
   - rich>=13
   - scipy>=1.17.1
-  - seaborn>=0.13
+  - seaborn>=0.13.2
   - shapely>=2.1
   - snakemake-minimal>=9.27,<10
   - urllib3>=2.0.2

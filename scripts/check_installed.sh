@@ -2,9 +2,8 @@
 # Uses leveeplan as someone without the checkout does: new environments, empty folders, spaces in every path.
 #
 #   check_installed.sh install FOLDER   from a wheel and from git+file://
-#   check_installed.sh study FOLDER     a user's study, from git
+#   check_installed.sh study FOLDER     a user's study, from git, on the lowest versions allowed and with no home folder
 #   check_installed.sh demo FOLDER      the whole demo, from the wheel
-#   check_installed.sh lowest FOLDER    a small study, on the lowest versions allowed and with no home folder
 set -euo pipefail
 repository=$(cd "$(dirname "$0")/.." && pwd)
 mkdir -p "$2"
@@ -33,11 +32,11 @@ install)
     # Only what the wheel asks for, so that a dependency it forgets shows.
     "$wheel/bin/python" -m pip install --quiet --constraint "$repository/envs/pins.txt" dist/*.whl
 
-    # pip sees the first environment's libraries, but its leveeplan comes later on the path and is not used.
-    "${PYTHON:-python3}" -m venv --without-pip "$git"
-    packages "$wheel" >"$(packages "$git")/libraries.pth"
+    # The second environment has the lowest version of each library that pyproject.toml allows.
+    "${PYTHON:-python3}" -m venv "$git"
+    "$git/bin/python" "$repository/scripts/lowest_versions.py" >lowest.txt
     address=$("$git/bin/python" -c "import pathlib, sys; print(pathlib.Path(sys.argv[1]).as_uri())" "$repository")
-    "$git/bin/python" -m pip install --quiet --ignore-installed --no-deps "git+$address"
+    "$git/bin/python" -m pip install --quiet --no-compile --constraint lowest.txt "git+$address"
     "$git/bin/python" -c "import leveeplan, sys; assert leveeplan.__file__.startswith(sys.prefix)"
     "$git/bin/leveeplan" --version
     if [ -z "$(git -C "$repository" status --porcelain)" ]; then
@@ -46,23 +45,17 @@ install)
     fi
     ;;
 study)
-    PYTHONPATH="$repository/tests" "$git/bin/python" -c "from tiny_study import write_tiny; write_tiny('my coast')"
+    PYTHONPATH="$repository/tests" "$git/bin/python" -c "import tiny_study; tiny_study.write_every_stage('my coast')"
     mkdir "study folder" && cd "study folder"
-    check_run "$git" coast "../my coast/study.yaml"
+    unset XDG_CACHE_HOME
+    HOME=/dev/null check_run "$git" coast "../my coast/study.yaml"
     ;;
 demo)
     mkdir "demo folder" && cd "demo folder"
     check_run "$wheel" demo
     ;;
-lowest)
-    "${PYTHON:-python3}" -m venv lowest
-    lowest/bin/python "$repository/scripts/lowest_versions.py" >lowest.txt
-    lowest/bin/python -m pip install --quiet --no-compile --constraint lowest.txt "$repository"
-    env -u XDG_CACHE_HOME HOME=/dev/null lowest/bin/python "$repository/scripts/check_runs.py" "on lowest" \
-        --fresh-only --cores "${CORES:-2}"
-    ;;
 *)
-    echo "usage: $0 install|study|demo|lowest FOLDER" >&2
+    echo "usage: $0 install|study|demo FOLDER" >&2
     exit 2
     ;;
 esac

@@ -1,9 +1,10 @@
 """Check a fresh run, a repeated run, and a killed and resumed run, with the leveeplan that is installed.
 
-    python scripts/check_runs.py FOLDER [--demo] [--cores N] [--fresh-only]
+    python scripts/check_runs.py FOLDER [--demo] [--levees] [--cores N] [--fresh-only]
 
 It runs on any system. On Windows it also holds a result open, as Excel would, and expects a clear message.
 The study is a tiny one with both models and a random network, or with --demo the whole demo.
+--levees makes only that target, which is quicker.
 """
 
 import argparse
@@ -18,17 +19,20 @@ import psutil
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from tiny_study import write_every_stage
 
-RESULTS = ("plan.html", "levees.gpkg", "levees/summary.csv", "paper.pdf", "plan.gpkg", "policies.csv")
+OF_LEVEES = ("plan.html", "levees.gpkg", "levees/summary.csv", "levees/projects.csv")
+OF_HEXAGONS = ("paper.pdf", "plan.gpkg", "policies.csv", "expected.csv")
 COMMAND = Path(sys.executable).with_name("leveeplan")
 
 
 class Study:
     """A study and its working folder."""
 
-    def __init__(self, folder: Path, demo: bool, cores: int) -> None:
+    def __init__(self, folder: Path, demo: bool, levees: bool, cores: int) -> None:
         folder.mkdir(parents=True)
         self.folder, self.out = folder, folder / "results" / ("demo" if demo else "coast")
-        self.command = [COMMAND, "run", *([] if demo else [write_every_stage(folder)]), f"--cores={cores}"]
+        study_file = [] if demo else [write_every_stage(folder)]
+        self.command = [COMMAND, "run", *study_file, "levees" if levees else "all", f"--cores={cores}"]
+        self.results = [self.out / name for name in (OF_LEVEES if levees else OF_LEVEES + OF_HEXAGONS)]
         self.log = folder / "printed.txt"
 
     def start(self, *options: str) -> subprocess.Popen:
@@ -48,10 +52,15 @@ class Study:
             sys.exit(f"{self.printed()}\nFAILED: expected that {what}. The files are in {self.folder}.")
 
     def dates(self) -> list[int]:
-        return [(self.out / name).stat().st_mtime_ns for name in RESULTS]
+        return [file.stat().st_mtime_ns for file in self.results]
 
     def costs(self) -> list[bytes]:
-        return [(self.out / name).read_bytes() for name in ("levees/summary.csv", "expected.csv")]
+        return [file.read_bytes() for file in self.results if file.suffix == ".csv"]
+
+
+def check_fresh(study: Study) -> None:
+    study.run()
+    study.expect(all(file.is_file() for file in study.results), "the results are made")
 
 
 def check_repeated(study: Study) -> None:
@@ -72,7 +81,7 @@ def check_resumed(study: Study) -> None:
     run.wait()
     study.expect(not (study.out / "plan.html").exists(), "the killed run was unfinished")
     study.expect("sign of life" not in study.run(), "the dead run's lock is cleared at once")
-    study.expect(study.costs() == costs and bool(study.dates()), "the resumed run gives the same costs")
+    study.expect(study.costs() == costs, "the resumed run gives the same costs")
 
 
 def check_open_result(study: Study) -> None:
@@ -87,11 +96,12 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("folder", type=Path, help="a new folder to work in")
     parser.add_argument("--demo", action="store_true")
+    parser.add_argument("--levees", action="store_true")
     parser.add_argument("--cores", type=int, default=2)
     parser.add_argument("--fresh-only", action="store_true")
     options = parser.parse_args()
-    study = Study(options.folder.absolute(), options.demo, options.cores)
-    checks = {"a fresh run": Study.run, "a killed run, resumed": check_resumed}
+    study = Study(options.folder.absolute(), options.demo, options.levees, options.cores)
+    checks = {"a fresh run": check_fresh, "a killed run, resumed": check_resumed}
     if sys.platform == "win32":
         checks["a result that is open"] = check_open_result
     checks["a repeated run"] = check_repeated

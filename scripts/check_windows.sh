@@ -1,14 +1,14 @@
 #!/usr/bin/env bash
 # Runs check_runs.py with Windows' Python and Windows' wheels under Wine, and compares the costs with Linux's.
 #
-#   check_windows.sh FOLDER [--demo] [--cores N]
+#   check_windows.sh FOLDER [--demo] [--levees] [--cores N]
 #
 # Needs x86-64 Linux, micromamba, a `python` on PATH that has leveeplan, and Debian's wine, wine64 and
 # binutils-mingw-w64-x86-64.
 # FOLDER keeps the installs, so a second check starts sooner. On Windows itself, run check_runs.py.
 set -euo pipefail
 repository=$(cd "$(dirname "$0")/.." && pwd)
-mkdir -p "${1:?usage: $0 FOLDER [--demo] [--cores N]}"
+mkdir -p "${1:?usage: $0 FOLDER [--demo] [--levees] [--cores N]}"
 cd "$1"
 shift
 export WINEPREFIX=$PWD/wine WINEDEBUG=-all
@@ -43,11 +43,10 @@ from pathlib import Path
 
 import pandas as pd
 
-for name in ("levees/summary.csv", "expected.csv", "policies.csv"):
-    windows, linux = (
-        pd.read_csv(next(Path(system).glob(f"results/*/{name}"))).filter(like="total_usd")
-        for system in ("on windows", "on linux")
-    )
+(on_windows,), (on_linux,) = (Path(system).glob("results/*") for system in ("on windows", "on linux"))
+hexagons = ["expected.csv", "policies.csv"] if (on_linux / "expected.csv").exists() else []
+for name in ["levees/summary.csv", *hexagons]:
+    windows, linux = (pd.read_csv(out / name).filter(like="total_usd") for out in (on_windows, on_linux))
     assert windows.size and windows.shape == linux.shape, name
     difference = ((windows - linux).abs() / linux.abs().clip(lower=1)).max(axis=None)
     print(f"{name}: the totals differ from Linux's by at most {difference:.1e} of their size.")
