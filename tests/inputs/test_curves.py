@@ -22,6 +22,7 @@ def exposure(folder, text, **columns):
     "text",
     [
         OURS + HOUSE + OTHER,
+        "depth_ft,structure,contents,remark\n0,0,0,dry\n2,0.2,0.4,\n4,0.5,0.8,see page 4\n",
         "#UNIT=feet\n#METHOD,mean,mean\nwater depth,structure,contents\n0,0,0\n2,0.2,0.4\n4,0.5,0.8\n",
         "water depth [m];struct_RES1;cont_RES1;struct_COM1\n0;0;0;0\n0,6096;0,2;0,4;1\n1,2192;0,5;0,8;1\n",
         "depth_ft,RES1-2SNB structure,RES1-2SNB contents,RES1\n0,0,0,0\n2,0.2,0.4,0.1\n4,0.5,0.8,0.1\n",
@@ -44,6 +45,7 @@ def test_every_layout_gives_the_same_loss(tmp_path, text):
         ("depth_m,depth_ft,structure_damage,contents_damage\n0,0,0,0\n1,1,1,1\n", "contradicts depth_m"),
         ("ContDmgFnId,ft00,ft01,ft02\n21,0,10,20\n", "none of the structure"),
         ("use,ft00,ft01,ft02\na,0,10,20\na,0,20,40\n", "repeats the curve"),
+        ("id,use,ft00,ft01,ft02\n1,a,0,10,20\nTotal,,0,10,20\n", "is no curve"),
         ("stage,loss\n0,0\n1,1\n", "as Delft-FIAT does"),
     ],
 )

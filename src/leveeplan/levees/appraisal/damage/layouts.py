@@ -20,6 +20,7 @@ PARTS = ("structure", "contents")
 _DEPTH = re.compile(r"(water_?|inundation_|flood_)?depth(?![a-z]).*|wd(_?[\[(].*)?")
 _HAZUS_DEPTH = re.compile(r"ft(?P<ft>\d\d)(?P<under>m?)|(?P<sign>[mp])(?P<feet>\d\d?)")  # ft04m, ft00; m4, p0
 _PART = re.compile(r"(?<![a-z])(?:(?P<contents>cont(ents?)?)|str(uct(ure|ural)?)?|bldg|building)(?![a-z])")
+_NUMERIC = r"[^\w]*\d"  # a column with no such cell holds remarks
 _UNITS = {"ft": r"(?<![a-z])(ft|feet|foot)(?![a-z])", "m": r"(?<![a-z])(m|met(er|re)s?)(?![a-z])"}
 
 
@@ -72,11 +73,11 @@ def _unit_of(path: Path, depth: str, head: list[list[str]]) -> str:
 def _column_for_each_curve(path: Path, depth: str, head: list[list[str]]) -> pd.DataFrame:
     """Delft-FIAT's. A column's name is a use, a part, or both, as in `struct_RES1`."""
     table = read_table(path, [depth], others=True)
-    table = table.with_numbers(*table.cells)
-    depth_m = table.numbers(depth) * METRES_PER[_unit_of(path, depth, head)]
-    names = [name for name in table.cells if name != depth]
-    if not names or {*KEYS, "occupancy"} & set(names):
+    names = [name for name, cells in table.cells.items() if name != depth and cells.str.match(_NUMERIC).any()]
+    if not names or {*KEYS, "occupancy"} & set(table.cells):
         raise _unknown_layout(path)
+    table = table.with_numbers(depth, *names)
+    depth_m = table.numbers(depth) * METRES_PER[_unit_of(path, depth, head)]
     _check_depths(table, depth, depth_m, pd.Series(depth_m).duplicated())
     curves = []
     for name in names:
@@ -111,6 +112,10 @@ def _row_for_each_curve(path: Path, depths: list[str]) -> pd.DataFrame:
             curves["use"] = table.cells[columns].agg("".join, axis=1).str.lower().replace("*", "")
             if not curves.duplicated().any():
                 break
+    for name in {*ids, *named, *table.cells.columns[len(depths) :][:1]}:
+        table.refuse(
+            name, table.cells[name].str.fullmatch("(?i)(total|sum)s?:?").to_numpy(bool), "is no curve"
+        )
     twice = "repeats the curve of an earlier row. Keep one for each use and part, or add a column `use`"
     table.refuse((named or ids or depths)[0], curves.duplicated().to_numpy(), twice)
     numbers = np.column_stack([table.numbers(name, minimum=0, missing_ok=True) for name in depths])
