@@ -1,5 +1,5 @@
 from leveeplan.config.sealevel import SeaLevel
-from leveeplan.config.site import Defences, Elevation, Land, Layer
+from leveeplan.config.site import Defences, Elevation, Land, Layer, Openings
 from leveeplan.io.notes import Notes
 from leveeplan.levees.ground.ground import write_ground
 from leveeplan.levees.ground.prepare import prepare_ground
@@ -13,7 +13,7 @@ with logged(snakemake.log[0]):
         Elevation(**params.elevation),
         Land(**params.land),
         params.defences and Defences(**params.defences),
-        params.openings and Layer(**params.openings),
+        params.openings and Openings(**params.openings),
         params.no_build and Layer(**params.no_build),
         sea_datum=sea_level.datum,
         tide_m=read_tide_m(sea_level, files.tide or None),

@@ -120,3 +120,64 @@ def test_an_exact_name_wins_among_a_plans_columns(tmp_path):
     assert (plan["period"].tolist(), plan["trigger_rise_m"].tolist()) == ([1], [0])
     with pytest.raises(InputError, match='could be "Build Year" or "BUILD_YEAR"'):
         opened.outcome(own=lines(GATE, crest_m=[4], **{"Build Year": [2030], "BUILD_YEAR": [2020]}))
+
+
+PIPE = [(0, -30), (0, 20)]
+
+
+@pytest.mark.parametrize(
+    ("file", "columns", "settings", "size_m"),
+    [
+        ("drawn.gpkg", {}, {}, (4, 3)),
+        ("drawn.gpkg", {"Width_m": [1.5]}, {}, (1.5, 1.5)),
+        ("drawn.csv", {"width_m": ["2"], "height_m": ["0.5"]}, {"unit": "ft"}, (2, 0.5)),
+        ("drawn.shp", {"DIAM": [24], "width_m": [9]}, {"width": "diam", "unit": "in"}, (0.6096, 0.6096)),
+        ("drawn.shp", {"w": [0], "h": [1200]}, {"width": "w", "height": "h", "unit": "mm"}, (4, 1.2)),
+    ],
+)
+def test_an_opening_is_one_culvert_of_its_size(tmp_path, file, columns, settings, size_m):
+    opened = with_layer(tmp_path, "openings", lines(PIPE, **columns), closed_ridge_m, file, **settings)
+    culverts = opened.problem.ground.culverts()
+    assert np.c_[culverts.width_m, culverts.height_m] == pytest.approx(np.array([size_m]))
+
+
+@pytest.mark.parametrize("drawn", [PIPE, PIPE[::-1]])
+@pytest.mark.parametrize("town_m", [TOWN_M, 1.1])  # over and under the ground at the seaward end
+def test_a_flap_keeps_still_water_out_and_opens_seaward(tmp_path, drawn, town_m):
+    def heights_m(u, v):
+        return np.where(v > 8, town_m, closed_ridge_m(u, v))
+
+    opened = with_layer(tmp_path, "openings", lines(drawn, flap=["Yes"]), heights_m)
+    ground = opened.problem.ground
+    assert (onset_m(opened), opened.warnings) == (RIDGE_M, "")
+    assert ground.heights_m.ravel()[ground.culverts().pixels] == pytest.approx(np.array([[town_m, 1.2]]))
+
+
+def test_an_outfall_without_a_flap_lets_the_sea_in_beside_one_with(tmp_path):
+    drawn = lines(PIPE, [(30, -30), (0, 20)], gate=["true", None])
+    opened = with_layer(tmp_path, "openings", drawn, closed_ridge_m, flap="gate")
+    assert (onset_m(opened), opened.problem.ground.culverts().has_flap.tolist()) == (TOWN_M, [False, True])
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "said"),
+    [("width", 600, "no opening's width"), ("height", -999, "no opening's height"), ("flap", "?", "neither")],
+)
+def test_absurd_openings_are_refused(tmp_path, key, value, said):
+    with pytest.raises(InputError, match=f"feature 1.*{said}"):
+        with_layer(tmp_path, "openings", lines(PIPE, x=[value]), closed_ridge_m, **{key: "x"})
+
+
+@pytest.mark.parametrize(
+    ("columns", "said"), [({"height_m": [-1.2]}, "not used"), ({"width_m": [24]}, "inches")]
+)
+def test_doubtful_sizes_get_a_warning(tmp_path, columns, said):
+    assert said in with_layer(tmp_path, "openings", lines(PIPE, **columns), closed_ridge_m).warnings
+
+
+def test_each_defence_keeps_its_fragility(tmp_path):
+    drawn = lines([(-14, 0), (0, 0)], [(0, 0), (14, 0)], crest_m=[3, 3], Grade=[4, None])
+    table = with_layer(tmp_path, "defences", drawn, fragility="grade").problem.ground.structures
+    assert table["fragility"].tolist() == ["4", ""]
+    with pytest.raises(InputError, match=r'no column "state" \(site.defences.fragility\)'):
+        with_layer(tmp_path, "defences", drawn, fragility="state")

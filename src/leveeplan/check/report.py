@@ -65,7 +65,9 @@ def _standing(found: Findings) -> Iterator[str]:
         at = f", with crests of {crests} m" if crests else ""
         yield f"defences: {plural(defences['lines'], 'line')}, {defences['length_m']:,} m{at}"
     if "openings" in facts:
-        yield f"openings: {facts['openings']:,}"
+        yield f"openings: {facts['openings']:,}" + (
+            f", {flaps:,} with a flap" if (flaps := facts.get("flaps")) else ""
+        )
     if not ground.no_build.is_empty:
         share = ground.no_build.intersection(ground.region).area / ground.region.area
         yield f"no levee may go on {percent(share)} of the region"

@@ -32,6 +32,7 @@ def _by_use(value: Any) -> Any:
 
 ByUse = Annotated[dict[Text, Amount], BeforeValidator(_by_use)]
 METRES_PER = {"m": 1.0, "ft": 0.3048, "us_ft": 1200 / 3937}
+METRES_PER_SIZE = {"m": 1.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "in": 0.0254}
 HeightUnit = Annotated[Literal["m", "ft", "us_ft"], BeforeValidator(_lower)]
 
 
@@ -130,6 +131,21 @@ class Defences(Layer):
     """The column of the crest's level on the terrain's datum, or `Z` for the lines' own heights."""
     unit: HeightUnit = "m"
     """Of the crests."""
+    fragility: Text | None = None
+    """The column that names each one's curve in `levees.flow.fragility`. A blank has the default."""
+
+
+class Openings(Layer):
+    """Lines along which water passes under the terrain. Sizes count only where the water flows."""
+
+    width: Text | None = None
+    """The column of widths or diameters. By default `width_m` or `diameter_m`, if the file has one."""
+    height: Text | None = None
+    """The column of heights from floor to roof. By default `height_m`, or else the width."""
+    unit: Annotated[Literal["m", "cm", "mm", "ft", "in"], BeforeValidator(_lower)] = "m"
+    """Of the columns named in `width` and `height`."""
+    flap: Text | None = None
+    """The column that says yes where a flap keeps the sea out. By default `flap`, if the file has it."""
 
 
 class Districts(Layer):
@@ -273,7 +289,7 @@ class Site(Settings):
     """What there is to lose."""
     defences: Defences | None = None
     """Dikes, walls and closed gates that stand today."""
-    openings: Layer | None = None
+    openings: Openings | None = None
     """Lines along which water passes under the terrain: culverts, underpasses, open sluices."""
     no_build: Layer | None = None
     """Polygons where no levee may go."""

@@ -7,7 +7,8 @@ import numpy as np
 from leveeplan.config.flow import ASSUMED_FRAGILITY, DEFAULT
 from leveeplan.io.notes import Notes
 from leveeplan.levees.appraisal.base import Appraisal
-from leveeplan.levees.ground.ground import UNSIZED_HEIGHT_M, UNSIZED_WIDTH_M, Ground
+from leveeplan.levees.ground.culverts import UNSIZED_HEIGHT_M, UNSIZED_WIDTH_M
+from leveeplan.levees.ground.ground import Ground
 from leveeplan.levees.ground.structures import OPENING
 from leveeplan.levees.water.flow.model import FlowModel, Storms
 from leveeplan.levees.water.flow.roughness import read_manning
@@ -63,6 +64,12 @@ def flow_model(ground: Ground, appraisal: Appraisal, notes: Notes) -> FlowModel:
             f"site.openings gives no size for {plural(unsized, 'opening')}, so water flows there as through "
             f"an underpass of {UNSIZED_WIDTH_M:g} by {UNSIZED_HEIGHT_M:g} m. Name the columns of sizes in "
             "site.openings.width and height."
+        )
+    named = {name.casefold() for name in ground.structures["fragility"]} | {DEFAULT}
+    if unused := [name for name in settings.fragility if name.casefold() not in named]:
+        notes.warn(
+            f"No defence has the fragility {', '.join(unused)} of levees.flow.fragility. Name the column "
+            "that holds each defence's in site.defences.fragility."
         )
     manning = read_manning(settings.manning, ground, peaks_m[-1], notes)
     model = FlowModel(

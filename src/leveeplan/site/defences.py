@@ -1,4 +1,4 @@
-"""What stands today: dikes, walls and gates, the openings under them, and where nothing may be built."""
+"""What stands today: dikes, walls and gates, and where nothing may be built."""
 
 from collections.abc import Callable
 
@@ -13,7 +13,7 @@ from leveeplan.errors import InputError
 from leveeplan.io.keys import as_text
 from leveeplan.io.notes import Notes
 from leveeplan.io.shapes import path_of, polygons_of, read_layer
-from leveeplan.io.tables import Table
+from leveeplan.io.tables import MISSING, Table
 from leveeplan.site.area import place
 from leveeplan.words import plural
 
@@ -56,11 +56,13 @@ def only_lines(frame: gpd.GeoDataFrame, name: object, setting: str) -> gpd.GeoDa
 
 def open_defences(defences: Defences, notes: Notes, header_only: bool = False) -> gpd.GeoDataFrame:
     """Read the layer, and make sure that it has the column of crests, or the Z that stands for one."""
-    setting, columns = "site.defences", {defences.crest: "site.defences.crest"}
+    setting = "site.defences"
+    others = {defences.fragility: f"{setting}.fragility"} if defences.fragility else {}
+    columns = {defences.crest: f"{setting}.crest", **others}
     try:
         return read_layer(defences, setting, notes, columns, header_only=header_only)
     except InputError as error:
-        frame = read_layer(defences, setting, notes, header_only=header_only, with_z=True)
+        frame = read_layer(defences, setting, notes, others, header_only=header_only, with_z=True)
         if defences.crest.upper() == "Z" and (header_only or frame.has_z.any()):
             return frame
         hint = " The lines have a Z: if that is the crest, set `crest: Z`." if frame.has_z.any() else ""
@@ -109,7 +111,7 @@ def _crests_in_column(frame: gpd.GeoDataFrame, defences: Defences) -> Floats:
 def read_defences(
     defences: Defences, offset_m: float, notes: Notes, on_terrain: OnTerrain | None = None
 ) -> gpd.GeoDataFrame:
-    """Read single lines, indexed by their features, with `crest_m` on the water's datum.
+    """Read single lines, indexed by their features, with `fragility`, and `crest_m` on the water's datum.
 
     `offset_m` brings the terrain's datum to the water's. Where the crests are the lines' Z, each `crest_m`
     is an array with one for each vertex. Features off the terrain are left out, whatever they hold.
@@ -125,21 +127,14 @@ def read_defences(
         crest_m = pd.Series(_crests_in_column(frame, defences), frame.index)[lines.index]
     else:
         crest_m = pd.Series(_crests_in_z(lines, defences, notes), dtype=object)
+    curve = as_text(frame[defences.fragility]) if defences.fragility else pd.Series("", frame.index)
+    curve = curve.mask(curve.str.lower().isin(MISSING), "").str.removesuffix(".0")[lines.index]
     return gpd.GeoDataFrame(
-        {"crest_m": crest_m.to_numpy() + offset_m},
+        {"crest_m": crest_m.to_numpy() + offset_m, "fragility": curve.to_numpy()},
         lines.index,
         geometry=lines.force_2d().to_numpy(),
         crs=frame.crs,
     )
-
-
-def read_openings(openings: Layer, notes: Notes, on_terrain: OnTerrain | None = None) -> gpd.GeoSeries:
-    frame = read_layer(openings, "site.openings", notes)
-    frame = only_lines(
-        frame[on_terrain(frame.geometry)] if on_terrain else frame, openings.path, "site.openings"
-    )
-    notes.read("openings", path_of(openings))
-    return frame.geometry.explode(index_parts=False)
 
 
 def read_areas(

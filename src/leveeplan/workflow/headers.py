@@ -17,6 +17,7 @@ from leveeplan.site.area import read_region
 from leveeplan.site.damage import read_depth_damage
 from leveeplan.site.defences import open_defences
 from leveeplan.site.extent import grid_bounds
+from leveeplan.site.openings import open_openings
 from leveeplan.site.records import read_shapes, read_values
 from leveeplan.workflow.job import BAD_INPUT
 
@@ -35,7 +36,7 @@ def check_site(study: Study) -> None:
         grid_bounds(demo.region().geometry.iloc[0], site.grid)
     if site.elevation.path:
         open_tiles(site.elevation, study.sea_level.datum, notes)
-    for part in ("land", "openings", "no_build", "districts", "places"):
+    for part in ("land", "no_build", "districts", "places"):
         for setting, layer in file_blocks(getattr(site, part), f"site.{part}"):
             if isinstance(layer, Layer) and layer.path:
                 named = {key: getattr(layer, key, None) for key in COLUMN_SETTINGS}
@@ -43,6 +44,8 @@ def check_site(study: Study) -> None:
                 read_layer(layer, setting, notes, columns, header_only=True)
     if site.defences and site.defences.path:
         open_defences(site.defences, notes, header_only=True)
+    if site.openings and site.openings.path:
+        open_openings(site.openings, notes, header_only=True)
     if site.assets.path:
         read_shapes(site.assets, notes, header_only=True)
     if site.assets.table and site.assets.table.path:

@@ -96,13 +96,8 @@ def odd_crests(
             )
 
 
-def opening_pairs(lines: Shapes, heights_m: Heights) -> tuple[Integers, Integers]:
-    """Pair each mouth of a joined set of lines with the lowest of its mouths.
-
-    Returns the pairs' pixels, and the line that has each mouth, both as [opening, end].
-    """
-    if not len(lines):
-        return np.zeros((0, 2), dtype=np.int64), np.zeros((0, 2), dtype=np.int64)
+def mouths_of(lines: Shapes, heights_m: Heights) -> pd.DataFrame:
+    """The pixels at the mouths of each `system` of joined lines: the one at its end, and the one beyond."""
     lines = shapely.remove_repeated_points(lines)
     tree = shapely.STRtree(lines)
     system = groups_of(len(lines), *tree.query(lines, "dwithin", distance=JOINED_WITHIN))
@@ -119,14 +114,37 @@ def opening_pairs(lines: Shapes, heights_m: Heights) -> tuple[Integers, Integers
     beyond = ends + (ends - before) / np.abs(ends - before).max(axis=1, keepdims=True)
     pixel = pixels_at(np.r_[ends, beyond], heights_m.shape)
     line = np.tile(tree.nearest(shapely.points(ends)), 2)
+    mouth = np.unique((ends / JOINED_WITHIN).round(), axis=0, return_inverse=True)[1]
     mouths = pd.DataFrame(
-        {"system": np.tile(system, 4), "height_m": heights_m.ravel()[pixel], "pixel": pixel, "line": line}
+        {
+            "system": np.tile(system, 4),
+            "mouth": np.tile(mouth.ravel(), 2),
+            "height_m": heights_m.ravel()[pixel],
+            "pixel": pixel,
+            "end_pixel": np.tile(pixel[: len(ends)], 2),
+            "line": line,
+        }
     )
-    mouths = mouths[np.isfinite(mouths["height_m"])].drop_duplicates(["system", "pixel"])
+    return mouths[np.isfinite(mouths["height_m"])]
+
+
+def paired_with_the_lowest(mouths: pd.DataFrame) -> tuple[Integers, Integers]:
+    """The pixels and the lines of each system's lowest mouth and each other one, both as [pair, end]."""
+    mouths = mouths.drop_duplicates(["system", "pixel"])
     mouths = mouths.sort_values(["system", "height_m", "pixel"])
     lowest = mouths.groupby("system").transform("first")
     others = (mouths["pixel"] != lowest["pixel"]).to_numpy()
     return np.c_[lowest["pixel"], mouths["pixel"]][others], np.c_[lowest["line"], mouths["line"]][others]
+
+
+def opening_pairs(lines: Shapes, heights_m: Heights) -> tuple[Integers, Integers]:
+    """Pair each mouth of a joined set of lines with the lowest of its mouths.
+
+    Returns the pairs' pixels, and the line that has each mouth, both as [opening, end].
+    """
+    if not len(lines):
+        return np.zeros((0, 2), dtype=np.int64), np.zeros((0, 2), dtype=np.int64)
+    return paired_with_the_lowest(mouths_of(lines, heights_m))
 
 
 @njit(cache=True)

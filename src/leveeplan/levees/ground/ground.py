@@ -1,9 +1,9 @@
 """The terrain as it stands today, and its file."""
 
 import json
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,11 +13,12 @@ from shapely.geometry.base import BaseGeometry
 from leveeplan.arrays import Flags, Floats, Integers
 from leveeplan.files import PathLike, atomic
 from leveeplan.io.shapes import Shapes
+from leveeplan.levees.ground.culverts import Culverts, culverts_of, turned_seaward
 from leveeplan.levees.ground.flood import Heights, Passages, onsets_m, passages_of
 from leveeplan.levees.ground.frame import Frame, frame_from
 from leveeplan.levees.ground.links import crossed_links, pixels_at, segments_of
 from leveeplan.levees.ground.lookup import Greatest
-from leveeplan.levees.ground.structures import DEFENCE, structures_as_json, structures_from_json
+from leveeplan.levees.ground.structures import DEFENCE, OPENING, structures_as_json, structures_from_json
 from leveeplan.levees.ground.waterways import Kinds
 
 _ARRAYS = (
@@ -30,26 +31,10 @@ _ARRAYS = (
     "opened_by",
     "water_kind",
     "tide_held",
-    "flaps",
-    "flapped_by",
 )
 _MASKS = ("land", "tidal")
 _AREAS = ("region", "no_build")
 ON_A_DEFENCE_M = 3.0  # a line raises a defence in the pixels that it crosses, or that lie this near it
-UNSIZED_WIDTH_M, UNSIZED_HEIGHT_M = 4.0, 3.0  # of an opening with no size: a road's underpass, to be safe
-
-
-def _no_pairs() -> Integers:
-    return np.zeros((0, 2), dtype=np.int64)
-
-
-class Culverts(NamedTuple):
-    """The openings as flowing water takes them. A flap lets it go from the first pixel to the second."""
-
-    pixels: Integers  # [culvert, end]
-    width_m: Floats
-    height_m: Floats
-    has_flap: Flags
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,14 +52,11 @@ class Ground:
     raised: Integers  # links that defences and thin walls raise
     sill_m: Heights  # of each of those
     raised_by: Integers  # for each of those, the row of `structures`, or IN_THE_TERRAIN
-    openings: Integers  # [opening, end]: pixels joined under the terrain
+    openings: Integers  # [opening, end]: pixels joined under the terrain, with no flap between
     opened_by: Integers  # [opening, end]: the row of `structures` that has its mouth there
     region: BaseGeometry
     no_build: BaseGeometry
     caveat: str = ""  # why lines on this terrain are only rough, if they are
-    # As `openings` and `opened_by`, from land to sea. Still water only comes in, so it ignores these.
-    flaps: Integers = field(default_factory=_no_pairs)
-    flapped_by: Integers = field(default_factory=_no_pairs)
 
     @cached_property
     def defences(self) -> Shapes:
@@ -95,15 +77,15 @@ class Ground:
         """How near a defence, in pixels, a line counts as standing on it."""
         return max(0.75, ON_A_DEFENCE_M / self.frame.pixel_m)
 
+    @cached_property
+    def _culverts(self) -> Culverts:
+        table = self.structures[self.structures["kind"] == OPENING]
+        culverts = culverts_of(table, self.heights_m, self.raised)
+        return turned_seaward(culverts, self.onset_m()) if culverts.has_flap.any() else culverts
+
     def culverts(self) -> Culverts:
-        """Each has the size of the smaller of its two mouths."""
-        rows, sizes = np.r_[self.opened_by, self.flapped_by], self.structures[["width_m", "height_m"]]
-        sizes_m = sizes.fillna({"width_m": UNSIZED_WIDTH_M, "height_m": UNSIZED_HEIGHT_M}).to_numpy(float)[
-            rows
-        ]
-        smaller_m = sizes_m[np.arange(len(rows)), sizes_m.prod(axis=2).argmin(axis=1)]
-        has_flap = np.arange(len(rows)) >= len(self.openings)
-        return Culverts(np.r_[self.openings, self.flaps], smaller_m[:, 0], smaller_m[:, 1], has_flap)
+        """The openings as flowing water takes them, with those that have a flap."""
+        return self._culverts
 
     def height_at_m(self, points: Floats) -> Heights:
         return self.heights_m.ravel()[pixels_at(points, self.frame.shape)]

@@ -9,7 +9,7 @@ import rasterio
 import shapely
 
 from leveeplan.arrays import Flags, Integers
-from leveeplan.config.site import Defences, Elevation, Land, Layer
+from leveeplan.config.site import Defences, Elevation, Land, Layer, Openings
 from leveeplan.files import PathLike
 from leveeplan.io.notes import Notes
 from leveeplan.io.rasters import Mosaic, open_tiles
@@ -32,7 +32,8 @@ from leveeplan.levees.ground.pixels import choose_frame, read_pixels, sea_at_the
 from leveeplan.levees.ground.slips import warn_of_idle_structures
 from leveeplan.levees.ground.structures import DEFENCE, IN_THE_TERRAIN, OPENING, structure_table
 from leveeplan.levees.ground.waterways import DEEPEST_FLATS_M, kinds_of_water, over_sills
-from leveeplan.site.defences import read_areas, read_defences, read_openings
+from leveeplan.site.defences import read_areas, read_defences
+from leveeplan.site.openings import read_openings
 
 
 def in_pixels(shapes: gpd.GeoSeries, frame: Frame) -> Shapes:
@@ -69,24 +70,27 @@ def _defences(
         "crest_m": [round(float(extreme(crest_m)), 2) for extreme in (min, max) if len(lines)],
     }
     names = [f"feature {feature} of site.defences" for feature in read.index[row]]
-    return with_gaps_closed(structure_table(lines, kind=DEFENCE, name=names, crest_m=crest_m))
+    columns = {"name": names, "crest_m": crest_m, "fragility": read["fragility"].to_numpy()[row]}
+    return with_gaps_closed(structure_table(lines, kind=DEFENCE, **columns))
 
 
 def _openings(
-    openings: Layer | None, heights_m: Heights, water: Flags, frame: Frame, notes: Notes
+    openings: Openings | None, heights_m: Heights, water: Flags, frame: Frame, notes: Notes
 ) -> tuple[pd.DataFrame, Integers, Integers]:
     """Read the openings: their rows, the pixels that they join, and the row at each of those."""
     if openings is None:
         return structure_table(), *np.zeros((2, 0, 2), dtype=np.int64)
     read = read_openings(openings, notes, lambda shapes: on_the_terrain(shapes, frame, heights_m))
-    lines, row = _on_the_raster(frame.to_pixels(read), frame)
+    lines, row = _on_the_raster(frame.to_pixels(read.geometry), frame)
     lines = with_outfalls_ashore(lines, heights_m, water)
-    pairs, opened_by = opening_pairs(lines, heights_m)
+    columns = {name: read[name].to_numpy()[row] for name in ("width_m", "height_m", "has_flap")}
+    two_way = np.flatnonzero(~columns["has_flap"])  # still water only comes in, so a flap stops it
+    pairs, opened_by = opening_pairs(lines[two_way], heights_m)
     if not len(lines):
         notes.warn("No line of site.openings lies on the terrain, so none counts. Check site.openings.crs.")
-    notes.facts["openings"] = len(lines)
+    notes.facts |= {"openings": len(lines), "flaps": len(lines) - len(two_way)}
     names = [f"feature {feature} of site.openings" for feature in read.index[row]]
-    return structure_table(lines, kind=OPENING, name=names), pairs, opened_by
+    return structure_table(lines, kind=OPENING, name=names, **columns), pairs, two_way[opened_by]
 
 
 def _no_build(
@@ -105,7 +109,7 @@ def prepare_ground(
     elevation: Elevation,
     land: Land,
     defences: Defences | None,
-    openings: Layer | None,
+    openings: Openings | None,
     no_build: Layer | None,
     *,
     sea_datum: str,

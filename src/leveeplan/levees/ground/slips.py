@@ -171,7 +171,7 @@ def _warn_of_defences(ground: Ground, tide_m: float, notes: Notes) -> None:
 
 
 def _warn_of_openings(ground: Ground, tide_m: float, notes: Notes) -> None:
-    rows = np.flatnonzero(ground.structures["kind"] == OPENING)
+    rows = np.flatnonzero((ground.structures["kind"] == OPENING) & ~ground.structures["has_flap"])
     lines, top_m = ground.structures["geometry"].to_numpy()[rows], tide_m + JUDGED_BELOW_M
     shut_m = _flood_m(ground, ground.raised, ground.sill_m, top_m)
     open_m = onsets_m(ground.passages(), ground.sources, highest_m=top_m)
@@ -195,7 +195,7 @@ def _warn_of_openings(ground: Ground, tide_m: float, notes: Notes) -> None:
 
 def warn_of_idle_structures(ground: Ground, tide_m: float, notes: Notes) -> None:
     """Flood the terrain with and without the defences and the openings, and name those that do nothing."""
-    kinds = set(ground.structures["kind"])
+    kinds = set(ground.structures["kind"][~ground.structures["has_flap"].astype(bool)])
     if DEFENCE in kinds:
         _warn_of_defences(ground, tide_m, notes)
     if OPENING in kinds:

@@ -75,16 +75,16 @@ class FlowModel:
     def _fragility(self) -> tuple[list[Fragility], Integers]:
         """The curves, the default first, and the one that each of the ground's structures has."""
         curves = {DEFAULT: ASSUMED_FRAGILITY} | self.settings.fragility
-        number, structures = {name: at for at, name in enumerate(curves)} | {"": 0}, self.ground.structures
-        for name, curve in zip(structures["name"], structures["fragility"], strict=True):
-            if curve not in number:
+        number = {"": 0} | {name.casefold(): at for at, name in enumerate(curves)}
+        names, theirs = self.ground.structures["name"], self.ground.structures["fragility"]
+        for name, curve in zip(names, theirs, strict=True):
+            if curve.casefold() not in number:
                 raise InputError(
                     f'{name} has the fragility "{curve}", but levees.flow.fragility has only '
                     f"{', '.join(curves)}. Add its curve there, or leave it blank for the default."
                 )
-        return list(map(fragility_of, curves.values())), structures["fragility"].map(number).to_numpy(
-            np.int64
-        )
+        curve_of = np.array([number[curve.casefold()] for curve in theirs], np.int64)
+        return list(map(fragility_of, curves.values())), curve_of
 
     def check_fragility(self) -> None:
         """Refuse a defence that names a curve which the settings lack."""
