@@ -35,7 +35,8 @@ def _peaks_m(appraisal: Appraisal) -> np.ndarray:
     return (step_m * np.array(steps)).round(6)
 
 
-def _tide_range_m(appraisal: Appraisal, notes: Notes) -> float:
+def tide_range_m(appraisal: Appraisal, notes: Notes) -> float:
+    """The study's tidal range, or else an assumed one, with a warning."""
     seas = appraisal.seas
     if seas.tide_range_m is not None:
         return seas.tide_range_m
@@ -57,7 +58,7 @@ def flow_model(ground: Ground, appraisal: Appraisal, notes: Notes) -> FlowModel:
     tides_m = np.clip(
         peaks_m - _surge_m(appraisal, 100), appraisal.seas.probability @ tide_m[:, 0], tide_m.max()
     )
-    storms = Storms(_tide_range_m(appraisal, notes), appraisal.seas.surge_hours, peaks_m, tides_m)
+    storms = Storms(tide_range_m(appraisal, notes), appraisal.seas.surge_hours, peaks_m, tides_m)
     openings = ground.structures[ground.structures["kind"] == OPENING]
     if unsized := int((openings["width_m"].isna() & ~openings["has_flap"]).sum()):
         notes.warn(

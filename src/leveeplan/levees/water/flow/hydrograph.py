@@ -21,6 +21,7 @@ class Hydrograph(NamedTuple):
     tide_m: float
     ebbs_from: int  # the step after which it only falls
     peak_step: int
+    frames: tuple[int, ...] = ()  # the steps, in order, at which every cell's level is kept
 
     @property
     def peak_m(self) -> float:

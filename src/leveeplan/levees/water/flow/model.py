@@ -41,6 +41,7 @@ class Flooded(NamedTuple):
     held_m: Floats  # [cell], if nothing breaches. The last stands for `DRY`
     highest_m: Floats  # [cell], in any outcome
     floods: Floods  # at the buildings
+    frames_m: Floats  # [frame, cell]: at the storm's `frames`, if nothing breaches
 
 
 @dataclass(frozen=True, eq=False)
@@ -159,10 +160,12 @@ class FlowModel:
         home = cell_of.ravel()[self.anchors].astype(np.int64)
         held_m = np.append(np.where(town.is_sea, storm.peak_m, -np.inf), -np.inf)
         highest_m, found = held_m.copy(), [self._at_sea(town, home, storm.peak_m)]
+        frames_m = np.where(np.isfinite(held_m), storm.level_m[list(storm.frames), None], -np.inf)
         for reach in town.reaches(storm.peak_m, np.ones(town.count, dtype=bool)):
             outcomes = town.outcomes(reach, storm)
             cells = outcomes[0].cells
             held_m[cells] = outcomes[0].routed.highest_m
+            frames_m[:, cells] = outcomes[0].routed.frames_m
             highest_m[cells] = np.max([outcome.routed.highest_m for outcome in outcomes], axis=0)
             found.append(self._in_basin(outcomes, home, town.count))
-        return Flooded(cell_of, held_m, highest_m, Floods.together(found))
+        return Flooded(cell_of, held_m, highest_m, Floods.together(found), frames_m)

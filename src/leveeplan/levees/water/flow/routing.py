@@ -35,6 +35,7 @@ class Routed(NamedTuple):
     highest_m: Floats  # [cell of the basin]
     inflow_m3: float  # from the sea, less what drained back
     stored_m3: float  # the gain in the cells, by their levels
+    frames_m: Floats  # [frame, cell]: the levels at the storm's `frames`
 
 
 class _Water(NamedTuple):
@@ -87,11 +88,10 @@ def route(
     water = _Water(level_m, volume_m3, flow, sill_m, np.ones(links), before_m, start_m3, start_flow, trend)
     numbers = [np.zeros(count, np.int64) for count in (nodes, nodes, ways)]
     newton = _Newton._make([*numbers, *np.zeros((5, nodes)), *np.zeros((3, ways)), *np.zeros((2, entries))])
-    highest_m = start_m.copy()
-    stored_m3 = _run(
-        basin, water, newton, opens_at_m, top_m, storm.level_m, storm.step_s, storm.ebbs_from, highest_m
-    )
-    return None if np.isnan(stored_m3) else Routed(highest_m, -water.volume_m3[-1], stored_m3)
+    highest_m, frames_m = start_m.copy(), np.zeros((len(storm.frames), nodes - 1))
+    sea, frames = (storm.level_m, storm.step_s, storm.ebbs_from), np.array(storm.frames, np.int64)
+    stored_m3 = _run(basin, water, newton, opens_at_m, top_m, *sea, highest_m, frames, frames_m)
+    return None if np.isnan(stored_m3) else Routed(highest_m, -water.volume_m3[-1], stored_m3, frames_m)
 
 
 @kernel
@@ -105,6 +105,8 @@ def _run(
     step_s: float,
     ebbs_from: int,
     highest_m: Floats,
+    frames: Integers,
+    frames_m: Floats,
 ) -> float:
     """Step through the storm, raising `highest_m`. Returns the gain in storage, or NaN on failure."""
     level_m, floor_m, sea, gain_m3 = water.level_m, basin.cells.floor_m, len(highest_m), 0.0
@@ -114,7 +116,7 @@ def _run(
         )[0]
         gain_m3 -= water.volume_m3[cell]
     done, stride, iteration, ceiling_m = 0.0, 1.0, np.int64(0), sea_m[0]
-    current = np.zeros((sea + 1, 2))
+    current, frame = np.zeros((sea + 1, 2)), 0
     while done < len(sea_m) - 1:
         until = min(done + stride, len(sea_m) - 1.0)
         step, seconds = min(int(until), len(sea_m) - 2), (until - done) * step_s
@@ -155,8 +157,12 @@ def _run(
                 max(rise_m, level_m[cell] - highest_m[cell]),
                 max(level_m[cell], highest_m[cell]),
             )
+        while frame < len(frames) and frames[frame] <= until:
+            for cell in range(sea):
+                frames_m[frame, cell] = level_m[cell] - water.trend[cell] * (until - frames[frame]) * step_s
+            frame += 1
         done, ceiling_m, has_ebbed = until, max(ceiling_m, next_m), until >= ebbs_from
-        if has_ebbed and rise_m < STILL_RISING_M_PER_S * seconds:
+        if has_ebbed and rise_m < STILL_RISING_M_PER_S * seconds and frame == len(frames):
             break
         if done % (2 * stride) == 0 and stride < (LONGEST_STRIDE if has_ebbed and next_m == sea_m[-1] else 1):
             stride *= 2
