@@ -280,9 +280,12 @@ def test_a_gap_on_the_180th_meridian_is_closed(tmp_path, monkeypatch):
 
 
 def test_a_plan_warns_of_a_start_in_the_past_and_of_lots_under_the_tide(tmp_path):
-    pier = houses([(-90, -90)], usd=HOUSE_USD / 40)
-    pd.concat([houses(), pier], ignore_index=True).to_file(tmp_path / "houses.gpkg")
-    opened = ridge(tmp_path, levees=PAPER | {"appraisal": "practice", "cost_usd_per_km_m": 1e6})
+    def with_flats_m(u, v):
+        return np.where(v < -60, np.where(v < -100, -2.0, 0.5), ridge_m(u, v))
+
+    hut = houses([(-90, -90)], usd=HOUSE_USD / 40)
+    pd.concat([houses(), hut], ignore_index=True).to_file(tmp_path / "houses.gpkg")
+    opened = ridge(tmp_path, with_flats_m, levees=PAPER | {"appraisal": "practice", "cost_usd_per_km_m": 1e6})
     outcome, solved = opened.solve()
     assert "high tide" not in opened.warnings  # it is under 1% of the value
     warn_of_the_plan(outcome, solved, opened.notes)

@@ -12,10 +12,12 @@ from leveeplan.check.site_stages import PARCEL_NOTES, TERRAIN_NOTES
 from leveeplan.files import read_json
 from leveeplan.levees.appraisal.base import given
 from leveeplan.levees.appraisal.practice import PracticeAppraisal
+from leveeplan.levees.results.assumptions import assumptions, middles_of
 from leveeplan.sealevel.summary import origin_lines, plain_notes
 from leveeplan.words import money, percent, plural, setting
 
 WIDTH, INDENT = 110, 10
+MOST_ASSUMED = 3  # of each kind
 
 
 def _today(found: Findings) -> Iterator[str]:
@@ -71,6 +73,16 @@ def _standing(found: Findings) -> Iterator[str]:
     if not ground.no_build.is_empty:
         share = ground.no_build.intersection(ground.region).area / ground.region.area
         yield f"no levee may go on {percent(share)} of the region"
+
+
+def _assumed(found: Findings) -> Iterator[str]:
+    frame = found.problem.ground.frame
+    for kind, rows in assumptions(found.problem).groupby("kind", sort=False):
+        first = rows.head(MOST_ASSUMED)
+        for note, point in zip(first["note"], middles_of(first["geometry"].to_numpy()), strict=True):
+            yield f"{kind}, at {frame.place(point.x, point.y)}: {note}"
+        if len(rows) > len(first):
+            yield f"{kind}: {len(rows) - len(first):,} more, which a run lists in levees.gpkg"
 
 
 def _levees(found: Findings) -> Iterator[str]:
@@ -154,7 +166,8 @@ def describe(
 ) -> str:
     """Put the reports under `out` into words. Without `found`, as after a refusal, only the site's are."""
     sea = read_json(out / "sealevel/report.json")
-    parts = {"Today": _today, "Buildings": _buildings, "Standing": _standing, "Levees": _levees}
+    parts = {"Today": _today, "Buildings": _buildings, "Standing": _standing}
+    parts |= {"Assumed": _assumed, "Levees": _levees}
     sections: dict[str, Iterable[str]] = {name: part(found) for name, part in parts.items()} if found else {}
     sections |= {
         "Sea": _sea(sea),

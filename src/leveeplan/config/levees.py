@@ -13,6 +13,7 @@ from leveeplan.config.solving import Amount, Number, Positive, Rate
 
 POLICIES = ("nothing", "fixed", "triggers")
 PRACTICE_MIN_HEIGHT_M = 1.0
+SETBACK_M = {"practice": 2.0, "paper": 0.25}
 Metres = Annotated[Number, Field(ge=0, le=10)]
 
 
@@ -99,8 +100,10 @@ class Levees(Settings):
     """The prices of gates and the like."""
     corridor_m: Amount = 10.0
     """The width of land that is bought where a line crosses a parcel, at the parcel's land value."""
+    setback_m: Annotated[Number, Field(ge=0.25, le=50)] | None = None
+    """Our lines keep this far from a building, except on a defence. By default 2, or with `paper` 0.25."""
     largest_building_m2: Amount = 5000.0
-    """No line crosses a built-on polygon up to this size. A larger one is closed only in its middle."""
+    """No line crosses a built-on polygon up to this size. Nor a larger one, unless it has open land."""
     damage: Damage = Damage()
     """With `practice`: what a flood does to a building."""
     equity_elasticity: Annotated[Number, Field(gt=0, le=5)] | None = None
@@ -156,7 +159,7 @@ class Levees(Settings):
     def filled(self, case: dict[str, float]) -> Self:
         """With what is left out taken from `case`, the first of `policies.cases`."""
         min_height_m = case["min_raise_m"] if self.appraisal == "paper" else PRACTICE_MIN_HEIGHT_M
-        defaults = case | {"min_height_m": min_height_m}
+        defaults = case | {"min_height_m": min_height_m, "setback_m": SETBACK_M[self.appraisal]}
         return self.model_copy(
             update={name: defaults[name] for name, value in self if value is None and name in defaults}
         )

@@ -14,7 +14,7 @@ from leveeplan.page.maps.places import whereabouts
 from leveeplan.page.profiles import first_steps, profile_of
 from leveeplan.page.results import LEADING, Results
 
-MOST_TO_SURVEY = 6
+MOST_TO_SURVEY, MOST_ASSUMED = 6, 5
 Rows = list[dict[str, Any]]
 
 
@@ -98,6 +98,16 @@ def decisions(results: Results) -> pd.DataFrame:
         )
     )
     return table.assign(pin=[chr(ord("a") + at % 26) * (1 + at // 26) for at in range(len(table))])
+
+
+def assumptions(results: Results) -> Rows:
+    """A row for each kind, with the first few of its places."""
+    table = results.assumptions
+    table = table.assign(longitude=table.geometry.x, latitude=table.geometry.y)
+    return [
+        {"kind": kind, "number": len(rows), "first": rows.head(MOST_ASSUMED).to_dict("records")}
+        for kind, rows in table.groupby("kind", sort=False)
+    ]
 
 
 def helped(results: Results) -> Rows:

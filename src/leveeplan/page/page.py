@@ -77,6 +77,7 @@ def write_page(results: Results, files: Mapping[str, Any], name: str, layers: Se
         policies=policies.set_index("policy", drop=False).to_dict("index"),
         decisions=decisions.to_dict("records"),
         structures={policy: findings.structures(results, policy) for policy in policies["policy"]},
+        assumptions=findings.assumptions(results),
         helped=findings.helped(results),
         at_risk_share=AT_RISK_SHARE,
         enough_within=ENOUGH_WITHIN,

@@ -25,6 +25,7 @@ class Results:
     lines: gpd.GeoDataFrame  # of every policy, with `is_now`
     buildings: pd.DataFrame  # in the order of the appraisal's
     structures: pd.DataFrame  # of every policy
+    assumptions: gpd.GeoDataFrame  # points, in degrees
     report: dict[str, Any]
     sea: dict[str, Any]
 
@@ -58,6 +59,7 @@ def read_results(problem: Problem, files: Mapping[str, Any]) -> Results:
         lines=lines,
         buildings=gpd.read_file(files["layers"], layer="buildings", ignore_geometry=True),
         structures=gpd.read_file(files["layers"], layer="structures", ignore_geometry=True),
+        assumptions=gpd.read_file(files["layers"], layer="assumptions").to_crs(4326),
         report=report,
         sea=read_json(files["sea"]),
     )

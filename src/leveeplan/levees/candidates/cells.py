@@ -13,6 +13,7 @@ from rasterio.features import rasterize
 from shapely.geometry.base import BaseGeometry
 
 from leveeplan.arrays import Flags, Floats
+from leveeplan.config.levees import given
 from leveeplan.io.shapes import Shapes
 from leveeplan.levees.ground.links import EAST, SOUTH, SOUTH_EAST, SOUTH_WEST, crossed_links, segments_of
 from leveeplan.levees.ground.lookup import Greatest
@@ -21,7 +22,7 @@ from leveeplan.levees.problem import Problem
 
 CELL_M = 4.0  # fits down a street
 MOST_CELLS, MOST_WET_CELLS = 12_000_000, 3_000_000
-CLEARANCE_M = 0.25  # between a line and a building
+CLEARANCE_M = 0.25  # between a line and site.no_build, or a building beside a defence
 
 
 class Cells(NamedTuple):
@@ -69,12 +70,27 @@ def cell_side(pixel_m: float, pixels: int, wet_pixels: int) -> int:
     return max(1, math.floor(CELL_M / pixel_m + 0.25), math.ceil(crowded))
 
 
+def _set_back(footprints: Shapes, problem: Problem, side: int) -> Shapes:
+    """The footprints with the distance that lines keep. A defence may be raised however near it stands."""
+    ground, setback_m = problem.ground, given(problem.appraisal.settings.setback_m)
+    clearance = CLEARANCE_M / ground.frame.pixel_m
+    if setback_m <= CLEARANCE_M:
+        return shapely.buffer(footprints, clearance, quad_segs=1)
+    wide = shapely.buffer(footprints, setback_m / ground.frame.pixel_m, join_style="mitre", mitre_limit=1.2)
+    beside = np.unique(shapely.STRtree(wide).query(ground.defences, "intersects")[1])
+    if len(beside):
+        strip = shapely.union_all(shapely.buffer(ground.defences, side, quad_segs=2))
+        least = shapely.buffer(footprints[beside], clearance, quad_segs=1)
+        wide[beside] = shapely.union(shapely.difference(wide[beside], strip), least)
+    return wide
+
+
 def obstacles_of(problem: Problem, side: int) -> Obstacles:
     """A region often ends at the very shore, so lines may stray one cell beyond it."""
     ground = problem.ground
     clearance = CLEARANCE_M / ground.frame.pixel_m
     footprints = np.asarray(problem.appraisal.buildings["footprint"])
-    footprints = shapely.buffer(footprints[~shapely.is_empty(footprints)], clearance, quad_segs=1)
+    footprints = _set_back(footprints[~shapely.is_empty(footprints)], problem, side)
     buildable = ground.region.buffer(side, 2).difference(ground.no_build.buffer(clearance, 2))
     waterways = problem.unit_costs.waterways
     if problem.appraisal.settings.barriers is None:

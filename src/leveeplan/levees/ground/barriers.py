@@ -34,28 +34,17 @@ def ends_of_lines(lines: Shapes) -> Floats:
     return np.stack([shapely.get_coordinates(shapely.get_point(lines, at)) for at in (0, -1)], axis=1)
 
 
-def with_gaps_closed(defences: pd.DataFrame) -> pd.DataFrame:
-    """Join each end to the lines within a pixel of it. A narrower gap is a slip of the pen."""
-    lines, crest_m = defences["geometry"].to_numpy(), defences["crest_m"].to_numpy()
-    ends = shapely.points(ends_of_lines(lines).reshape(-1, 2))
-    end, other = shapely.STRtree(lines).query(ends, predicate="dwithin", distance=1.0)
-    joins = shapely.shortest_line(ends[end], lines[other])
-    real = (other != end // 2) & (shapely.length(joins) > 1e-6)
-    lower = defences.iloc[np.where(crest_m[end // 2] <= crest_m[other], end // 2, other)[real]]
-    closed = lower.assign(name="the gap beside " + lower["name"].astype("str"), geometry=joins[real])
-    return pd.concat([defences, closed], ignore_index=True)
-
-
-def defence_links(lines: Shapes, shape: tuple[int, int]) -> tuple[Integers, Integers]:
+def defence_links(lines: Shapes, shape: tuple[int, int], kept_open: Integers) -> tuple[Integers, Integers]:
     """The links that defences raise, and the line that raises each.
 
-    An end fills its pixel, so that it meets the high ground beside it.
+    An end fills its pixel, so that it meets the high ground beside it, unless that pixel is `kept_open`.
     """
     segments, line = segments_of(lines)
     segment, links = crossed_links(segments, shape)
     posts, around = pixels_at(ends_of_lines(lines).reshape(-1, 2), shape), steps(shape[1])
     row, column = np.divmod(posts, shape[1])
     inside = (row > 0) & (row < shape[0] - 1) & (column > 0) & (column < shape[1] - 1)
+    inside &= ~np.isin(posts, kept_open)
     post_links = 4 * (posts[inside, None] - np.r_[0 * around, around]) + np.tile(np.arange(4), 2)
     return np.r_[links, post_links.ravel()], np.r_[line[segment], np.repeat(np.flatnonzero(inside) // 2, 8)]
 

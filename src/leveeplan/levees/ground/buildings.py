@@ -4,14 +4,17 @@ import math
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 import shapely
 
 from leveeplan.arrays import Flags, Floats, Integers
 from leveeplan.errors import InputError
 from leveeplan.io.notes import Notes
 from leveeplan.io.shapes import Shapes, polygons_of
+from leveeplan.levees.ground.assumptions import assumptions_as_json
 from leveeplan.levees.ground.building_table import checked
 from leveeplan.levees.ground.flood import Heights
+from leveeplan.levees.ground.footing import left_out, on_piers, out_of_pits
 from leveeplan.levees.ground.ground import Ground
 from leveeplan.levees.ground.links import centres_of, pixels_at
 from leveeplan.levees.ground.unvalued import warn_of_unvalued
@@ -21,6 +24,8 @@ MOST_PIXELS_ACROSS = 48  # a larger parcel is sampled
 SAME_ONSET_M = 0.01
 DRY_SHARE = 0.75  # of a parcel: with less, where its value is put may matter
 USD_PER_M2 = 1000.0  # sizes the footprint of a point or of a large parcel by its value
+BUILT_OVER_USD_PER_M2 = 400.0  # a polygon with this much building on it has no room for a line
+LEAST_TO_JUDGE, APART_SHARE = 5, 0.5  # of a layer's polygons: footprints stand apart, as parcels do not
 SMALLEST_FOOTPRINT_M2 = 100.0
 DEFENCE_CLEARANCE_M = 10.0  # a defence that crosses a large parcel has no building on it
 LEAST_CLEARANCE_M = 0.5  # where the building has nowhere else to stand
@@ -84,6 +89,21 @@ def _off_defences(footprints: Shapes, anchors: Shapes, ground: Ground, strip: sh
     return footprints
 
 
+def _are_built_over(buildings: gpd.GeoDataFrame, ground: Ground, largest_m2: float) -> Flags:
+    """Whether each is a large polygon that is all building, and not a parcel with open land."""
+    shapes, building_usd = buildings.geometry.to_numpy(), buildings["building_usd"].to_numpy()
+    area_m2 = shapely.area(shapes) * ground.frame.pixel_m**2
+    large = (area_m2 > largest_m2) & (building_usd > 0)
+    large[large] = ~shapely.intersects(shapely.multilinestrings(ground.defences), shapes[large])
+    if not large.any():
+        return large
+    polygons = shapes[area_m2 > 0]
+    one, other = shapely.STRtree(polygons).query(polygons, "dwithin", distance=0.5 / ground.frame.pixel_m)
+    apart = len(polygons) - len(set(one[one != other]))
+    are_footprints = len(polygons) >= LEAST_TO_JUDGE and apart > APART_SHARE * len(polygons)
+    return large & (are_footprints | (building_usd >= BUILT_OVER_USD_PER_M2 * area_m2))
+
+
 def _footprints(
     buildings: gpd.GeoDataFrame, ground: Ground, largest_m2: float, strip: shapely.Geometry
 ) -> Shapes:
@@ -96,6 +116,7 @@ def _footprints(
         np.maximum(least_m2, np.minimum(by_value_m2, area_m2 / 2)),
         np.maximum(SMALLEST_FOOTPRINT_M2, np.minimum(by_value_m2 / buildings["floors"], largest_m2)),
     )
+    closed_m2 = np.where(_are_built_over(buildings, ground, largest_m2), area_m2, closed_m2)
     anchors = centres_of(buildings["anchor"].to_numpy(), ground.frame.shape[1])
     middles: Floats = np.where(
         (area_m2 > 0)[:, None], anchors, shapely.get_coordinates(shapely.centroid(shapes))
@@ -147,11 +168,18 @@ def place_buildings(
         parcels.iloc[kept].drop(columns=parcels.geometry.name).reset_index(drop=True), geometry=shapes[kept]
     )
     buildings["ground_m"], buildings["anchor"] = map(np.array, zip(*stands.values(), strict=True))
+    afloat = on_piers(buildings, ground)
+    adrift += np.array(kept)[afloat].tolist()
+    buildings, partly_awash = buildings[~afloat].reset_index(drop=True), partly_awash[kept][~afloat]
+    adrift_usd = parcels["value_usd"].to_numpy()[adrift]
+    omitted = left_out(shapes[adrift], adrift_usd, ground, notes)
+    buildings["ground_m"], lifted = out_of_pits(buildings, ground, notes)
     buildings["onset_m"] = np.maximum(buildings["ground_m"], onset_m.ravel()[buildings["anchor"]])
     buildings["footprint"] = gpd.GeoSeries(_footprints(buildings, ground, largest_building_m2, strip))
     buildings.attrs["degrees"] = frame.degrees(shapely.get_coordinates(ground.region.centroid))[0].tolist()
-    _account(buildings, parcels["value_usd"].iloc[adrift].sum(), ground, notes)
-    _warn_of_the_foreshore(buildings, partly_awash[kept], notes)
+    buildings.attrs["assumptions"] = assumptions_as_json(pd.concat([omitted, lifted]))
+    _account(buildings, adrift_usd.sum(), ground, notes)
+    _warn_of_the_foreshore(buildings, partly_awash, notes)
     return checked(buildings)
 
 
@@ -175,11 +203,6 @@ def _account(buildings: gpd.GeoDataFrame, adrift_usd: float, ground: Ground, not
         "without_land_usd": float(adrift_usd),
         "under_the_tide_usd": float(awash_usd),
     }
-    if adrift_usd > 0.01 * value_usd:
-        notes.warn(
-            f"{money(adrift_usd)} of property in the region has no land with a height, and the levees "
-            "leave it out. Check site.land, and that the terrain covers the region."
-        )
     if awash_usd > 0.01 * value_usd:
         notes.warn(
             f"Today's high tide reaches {awash.sum():,} buildings worth {money(awash_usd)}, so the levees "

@@ -1,7 +1,7 @@
 """The terrain as it stands today, and its file."""
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -13,6 +13,7 @@ from shapely.geometry.base import BaseGeometry
 from leveeplan.arrays import Flags, Floats, Integers
 from leveeplan.files import PathLike, atomic
 from leveeplan.io.shapes import Shapes
+from leveeplan.levees.ground.assumptions import assumptions_as_json, assumptions_from_json, assumptions_of
 from leveeplan.levees.ground.culverts import Culverts, culverts_of, turned_seaward
 from leveeplan.levees.ground.flood import Heights, Passages, onsets_m, passages_of
 from leveeplan.levees.ground.frame import Frame, frame_from
@@ -56,6 +57,7 @@ class Ground:
     opened_by: Integers  # [opening, end]: the row of `structures` that has its mouth there
     region: BaseGeometry
     no_build: BaseGeometry
+    assumptions: pd.DataFrame = field(default_factory=assumptions_of)  # see assumptions.py
     caveat: str = ""  # why lines on this terrain are only rough, if they are
 
     @cached_property
@@ -118,6 +120,7 @@ def write_ground(ground: Ground, file: PathLike) -> None:
     shapes = [getattr(ground, name) for name in _AREAS]
     about: dict[str, Any] = {"frame": ground.frame.plain(), "caveat": ground.caveat}
     about["structures"] = structures_as_json(ground.structures)
+    about["assumptions"] = assumptions_as_json(ground.assumptions)
     arrays: dict[str, Any] = {name: getattr(ground, name) for name in _ARRAYS}
     arrays |= {name: np.packbits(getattr(ground, name)) for name in _MASKS}
     arrays["shapes"] = np.frombuffer(shapely.GeometryCollection(shapes).wkb, dtype=np.uint8)
@@ -135,6 +138,7 @@ def read_ground(file: PathLike) -> Ground:
         parts |= {
             name: np.unpackbits(stored[name], count=size).view(bool).reshape(frame.shape) for name in _MASKS
         }
+    parts["assumptions"] = assumptions_from_json(about["assumptions"])
     parts |= dict(zip(_AREAS, shapes, strict=True))
     return Ground(
         frame=frame, structures=structures_from_json(about["structures"]), caveat=about["caveat"], **parts

@@ -27,6 +27,7 @@ from leveeplan.site.terrain import BANDS, GDAL_CACHE_BYTES
 
 MOST_PIXELS = 120_000_000
 COARSEST_PIXEL_M = 10.0  # for lines: a street or a dike is about this wide
+LARGEST_PIXEL_M, MOST_SPLIT_PIXELS = 20.0, 4_000_000  # larger pixels are split, to draw lines within them
 UNSOUNDED_DEPTH_M = 5.0  # under the tide, for water that has no heights
 BLOCK_PIXELS = 1024
 WIDEST_TIDAL_RANGE_M = 4.0
@@ -87,7 +88,10 @@ def choose_frame(mosaic: Mosaic, bounds: Bounds, notes: Notes) -> tuple[Frame, s
     west, south, east, north = window.bounds
     (left, top), (right, bottom) = ~lattice * (west, north), ~lattice * (east, south)
     left, top = math.floor(left + 1e-6), math.floor(top + 1e-6)
-    factor = math.ceil(math.sqrt((right - left) * (bottom - top) / MOST_PIXELS))
+    factor: float = math.ceil(math.sqrt((right - left) * (bottom - top) / MOST_PIXELS))
+    if factor == 1:
+        room = math.floor(math.sqrt(MOST_SPLIT_PIXELS / ((right - left) * (bottom - top))))
+        factor = 1 / max(1, min(math.ceil(pixel_m / LARGEST_PIXEL_M - 0.05), room))
     rows, columns = (math.ceil(span / factor - 1e-6) + 2 for span in (bottom - top, right - left))
     transform = lattice * Affine.translation(left - factor, top - factor) * Affine.scale(factor)
     frame = Frame(transform, (rows, columns), raster_crs, crs, pixel_m * factor)
@@ -105,7 +109,7 @@ def _caveat(own_m: float, coarsened_m: float | None, notes: Notes) -> str:
     if own_m > COARSEST_PIXEL_M * 1.05:
         notes.warn(
             f"The terrain's pixels ({own_m:.0f} m) are too coarse to place a levee: they hide dikes, streets "
-            "and gaps. The lines show only roughly where to build. "
+            "and gaps. The lines show only roughly where to build, and not surely whether it pays. "
             f"Use terrain of {COARSEST_PIXEL_M:g} m or finer."
         )
         return f"Coarse terrain ({own_m:.0f} m)"
@@ -119,7 +123,7 @@ def read_pixels(
     pixels = Pixels(
         np.full(frame.shape, np.inf, np.float32), np.zeros(frame.shape, bool), np.zeros(frame.shape, bool)
     )
-    rows, columns = frame.shape
+    (rows, columns), overhanging = frame.shape, np.zeros(frame.shape, bool)
     with rasterio.Env(GDAL_CACHEMAX=GDAL_CACHE_BYTES), rasterio.open(mended_file) as mended:
         bands = rasterio.band(mended, [BANDS.index("sea_share") + 1, BANDS.index("land_m") + 1])
         for top in range(1, rows - 1, BLOCK_PIXELS):
@@ -146,7 +150,17 @@ def read_pixels(
                     [known, unsounded, np.isfinite(filled_m)], choices, np.inf
                 )
                 pixels.water[block], pixels.open_water[block] = water, water & at_sea
+                overhanging[block] = water & np.isnan(coarse[0])
+    # The lattices differ, so the outermost pixels may lie just off the working raster.
+    row, column = np.nonzero(overhanging)
+    while (joins := _beside(pixels.open_water, row, column)).any():
+        pixels.open_water[row[joins], column[joins]] = True
+        row, column = row[~joins], column[~joins]
     return pixels
+
+
+def _beside(mask: Flags, row: Integers, column: Integers) -> Flags:
+    return mask[row - 1, column] | mask[row + 1, column] | mask[row, column - 1] | mask[row, column + 1]
 
 
 def sea_at_the_edge(pixels: Pixels, land: Land, tide_m: float) -> tuple[Integers, Integers]:

@@ -16,15 +16,14 @@ from leveeplan.io.rasters import Mosaic, open_tiles
 from leveeplan.io.shapes import Shapes, polygons_of
 from leveeplan.levees.ground.barriers import (
     LIDAR_PIXEL_M,
-    defence_links,
     odd_crests,
     opening_pairs,
     thin_walls,
-    with_gaps_closed,
 )
 from leveeplan.levees.ground.crests import level_lines
 from leveeplan.levees.ground.flood import Heights, onsets_m
 from leveeplan.levees.ground.frame import Frame
+from leveeplan.levees.ground.gaps import water_cut_off, with_gaps_closed
 from leveeplan.levees.ground.ground import Ground
 from leveeplan.levees.ground.links import centres_of
 from leveeplan.levees.ground.off_terrain import on_the_terrain, with_outfalls_ashore
@@ -71,7 +70,7 @@ def _defences(
     }
     names = [f"feature {feature} of site.defences" for feature in read.index[row]]
     columns = {"name": names, "crest_m": crest_m, "fragility": read["fragility"].to_numpy()[row]}
-    return with_gaps_closed(structure_table(lines, kind=DEFENCE, **columns))
+    return structure_table(lines, kind=DEFENCE, **columns)
 
 
 def _openings(
@@ -134,7 +133,8 @@ def prepare_ground(
     notes.facts["pixels"] = {"pixel_m": round(frame.pixel_m, 2), "count": heights_m.size, "caveat": caveat}
 
     dikes = _defences(defences, elevation.offset_to(sea_datum), heights_m, frame, tide_m, notes)
-    raised, raised_by = defence_links(dikes["geometry"].to_numpy(), frame.shape)
+    under_water = pixels.water & (heights_m < tide_m)
+    dikes, raised, raised_by, closed = with_gaps_closed(dikes, under_water, frame)
     sill_m = dikes["crest_m"].to_numpy(dtype=np.float32)[raised_by]
     if frame.pixel_m <= LIDAR_PIXEL_M:
         walls, top_m = thin_walls(heights_m)
@@ -174,4 +174,4 @@ def prepare_ground(
     )
     ground = replace(ground, land=ashore, tidal=tidal, water_kind=water_kind)
     warn_of_idle_structures(ground, tide_m, notes)
-    return ground
+    return replace(ground, assumptions=pd.concat([water_cut_off(ground, under_water, notes), closed]))

@@ -18,6 +18,7 @@ from leveeplan.levees.ground.flood import Heights
 from leveeplan.levees.problem import Problem
 from leveeplan.levees.reading import labelled
 from leveeplan.levees.results import agency, districts, handover
+from leveeplan.levees.results.assumptions import assumptions_layer
 from leveeplan.levees.results.cautions import warn_of_the_plan
 from leveeplan.levees.results.headline import built_now, headline
 from leveeplan.levees.results.outcome import Outcome, outcome_of
@@ -123,10 +124,14 @@ def write_results(
         write_csv(table.assign(data=label), files[name])
 
     lines, years = lines_layer(outcome), (int(appraisal.seas.starts[0]), int(appraisal.seas.ends[-1]))
+    fixed = outcome.steps("fixed")
     layers = {
         "levees": lines,
         "buildings": buildings_layer(outcome, _write_onsets(outcome, label, files)),
         "structures": structures_layer(outcome),
+        "assumptions": assumptions_layer(
+            problem, outcome.evaluator.lines[fixed.line], fixed.crest_m - appraisal.freeboard_m
+        ),
         "candidates": gpd.GeoDataFrame(geometry=frame.to_map(candidates.stretches)),
     }
     layers = {name: layer.assign(data=label) for name, layer in layers.items()}

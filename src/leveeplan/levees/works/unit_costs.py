@@ -19,7 +19,7 @@ from leveeplan.levees.ground.waterways import ASHORE, CHANNEL, Waterways
 from leveeplan.levees.works.crossings import BARRIER, Crossings, closures
 from leveeplan.levees.works.raising import crest_under_m
 
-ROOM_IN_THE_WATER_M = 8.0  # for a line in front of a building that stands at the water's edge
+ROOM_IN_THE_WATER_M = 7.0  # past the setback, for a line in front of a building on the shore
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,9 +95,8 @@ class UnitCosts:
         if not len(footprints) or not (ground.water_kind == CHANNEL).any():
             return waterways
         built_on = rasterize(footprints, ground.frame.shape, all_touched=True, dtype="uint8").view(bool)
-        return waterways.with_room_beside(
-            built_on, ROOM_IN_THE_WATER_M, ground.heights_m, ground.frame.pixel_m
-        )
+        reach_m = ROOM_IN_THE_WATER_M + given(self.settings.setback_m)
+        return waterways.with_room_beside(built_on, reach_m, ground.heights_m, ground.frame.pixel_m)
 
     def crossings(self, segments: Floats) -> Crossings:
         """The structures that the segments need."""
