@@ -13,7 +13,7 @@ from leveeplan.config.solving import Amount, Number, Positive, Rate
 
 POLICIES = ("nothing", "fixed", "triggers")
 PRACTICE_MIN_HEIGHT_M = 1.0
-SETBACK_M = {"practice": 2.0, "paper": 0.25}
+SETBACK_M = {"practice": 1.0, "paper": 0.25}
 Metres = Annotated[Number, Field(ge=0, le=10)]
 
 
@@ -101,7 +101,7 @@ class Levees(Settings):
     corridor_m: Amount = 10.0
     """The width of land that is bought where a line crosses a parcel, at the parcel's land value."""
     setback_m: Annotated[Number, Field(ge=0.25, le=50)] | None = None
-    """Our lines keep this far from a building, except on a defence. By default 2, or with `paper` 0.25."""
+    """Our lines keep this far from a building, except on a defence. By default 1, or with `paper` 0.25."""
     largest_building_m2: Amount = 5000.0
     """No line crosses a built-on polygon up to this size. Nor a larger one, unless it has open land."""
     damage: Damage = Damage()

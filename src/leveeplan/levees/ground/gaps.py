@@ -61,7 +61,10 @@ def _sealed(gaps: pd.DataFrame, defences: pd.DataFrame, raised: Integers, frame:
     gaps = gaps[gaps["is_free"] & ~shapely.intersects(lines[gaps["end"] // 2], lines[gaps["other"]])]
     gaps = gaps[(names[gaps["end"] // 2] != names[gaps["other"]]) | (gaps["width"] <= 1)]
     gaps = gaps.sort_values("width", kind="stable").drop_duplicates("end")
-    gaps = gaps[~pd.Series(shapely.to_wkb(shapely.normalize(gaps["geometry"])), gaps.index).duplicated()]
+    # The ends on the two sides of one gap both find it.
+    joins = gaps["geometry"].to_numpy()
+    one, other = shapely.STRtree(joins).query(joins, "dwithin", distance=SLIP_OF_THE_PEN_M / frame.pixel_m)
+    gaps = gaps[~np.isin(np.arange(len(gaps)), one[one > other])]
     gap, links = crossed_links(segments_of(gaps["geometry"].to_numpy())[0], frame.shape)
     gaps = gaps[~np.isin(np.arange(len(gaps)), gap[~np.isin(links, raised)])][::-1]
     notes = [

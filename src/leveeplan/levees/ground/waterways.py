@@ -101,7 +101,8 @@ def link_between(pixels: Integers, neighbours: Integers, width: int) -> Integers
 def over_sills(water: Flags, tidal: Flags, pixel_m: float) -> Flags:
     """The water, with the short stretches of tidal flats that lie between its parts."""
     reach = math.ceil(LONGEST_SILL_M / pixel_m / 2)
-    return tidal & ndimage.grey_closing(water, size=2 * reach + 1)
+    # Shrinking it by a pixel less than it grew keeps a slanting ditch whole.
+    return tidal & ndimage.minimum_filter(_grown(water, reach), size=2 * max(reach - 1, 1) + 1)
 
 
 def kinds_of_water(water: Flags, held: Integers, heights_m: Heights, pixel_m: float) -> Kinds:
@@ -117,6 +118,10 @@ def kinds_of_water(water: Flags, held: Integers, heights_m: Heights, pixel_m: fl
     kind = water * np.uint8(CHANNEL)
     # A sliver along a ragged shore is narrow too, but it is nearly all mouth.
     kind.ravel()[pixels[is_dead_end & (2 * size >= across * mouth)]] = CREEK
+    bodies = ndimage.label(water, np.ones((3, 3)))[0]
+    is_pool = np.ones(bodies.max() + 1, dtype=bool)
+    is_pool[np.r_[0, bodies[_grown(np.isinf(heights_m), 1)]]] = False
+    kind[is_pool[bodies]] = CREEK
     return kind
 
 

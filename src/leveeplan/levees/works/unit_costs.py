@@ -19,7 +19,7 @@ from leveeplan.levees.ground.waterways import ASHORE, CHANNEL, Waterways
 from leveeplan.levees.works.crossings import BARRIER, Crossings, closures
 from leveeplan.levees.works.raising import crest_under_m
 
-ROOM_IN_THE_WATER_M = 7.0  # past the setback, for a line in front of a building on the shore
+ROOM_IN_THE_WATER_M = 8.0  # past the setback, for a line in front of a building on the shore
 
 
 @dataclass(frozen=True, eq=False)
