@@ -20,6 +20,7 @@ from leveeplan.io.notes import Notes
 from leveeplan.io.tables import write_csv
 from leveeplan.levees.candidates.generate import find_candidates
 from leveeplan.levees.reading import open_problem
+from leveeplan.levees.results.headline import finer_crests
 from leveeplan.levees.results.write import write_results
 from leveeplan.levees.sensitivity.budgets import budget_curve, solve_budgets
 from leveeplan.levees.solve.policies import solve_policies
@@ -172,6 +173,8 @@ def test_the_page_needs_no_hexagons_and_shows_the_tables_numbers(browser, out):
         paying = (cases["triggers_usd"] < cases["nothing_usd"]).sum()
         assert page.inner_text("#pays") == f"{paying} of {len(cases)}"
         assert 0 <= float(page.inner_text("#gap").rstrip("%")) - 100 * lead["gap"] + 1e-4 < 0.0102
+        assert page.inner_text("#finer") == f"{finer_crests(lead['finer_crests_gain']).capitalize()}."
+        assert finer_crests(lead["finer_crests_gain"]) in (out / "levees/headline.txt").read_text()
         assert texts(page, "#now td")[2] == f"{project.crest_m:.2f} m"
 
         card = facts(page, "#project-1 .facts")
