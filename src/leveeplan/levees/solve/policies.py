@@ -28,6 +28,7 @@ from leveeplan.optimize.limits import most_within
 
 POLICIES = ("fixed", "triggers")
 SOLVER_TOLERANCE = 1e-5
+WHOLE_BRANCHING = 0.2  # of the usual effort: under a tight budget, branching on every crest is slow to pay
 
 
 class Solved(NamedTuple):
@@ -56,7 +57,9 @@ class Optimiser:
             solver = solver.model_copy(update={"time_limit_s": solver.time_limit_s / 2})
         as_drawn = Stretches(evaluator, candidates.crests_m, candidates.drawn_for)
         self._narrow = Search(as_drawn, solver) if as_drawn.has_choices else None
-        self._whole = Search(self.stretches, solver, in_stages=True) if self.stretches.has_choices else None
+        self._whole = None
+        if self.stretches.has_choices:
+            self._whole = Search(self.stretches, solver, in_stages=True, branching=WHOLE_BRANCHING)
 
     @property
     def levels_m(self) -> Floats:
@@ -92,7 +95,7 @@ class Optimiser:
             if self._narrow:
                 self._whole.bands.split_at(self._narrow.bands.levels_m)
             found = self._whole.run(incumbent)
-            if found.stopped_by:
+            if self._whole.was_cut_short:
                 self._try_other_crests(incumbent)
         best_usd = incumbent.best.total_usd
         if prove and found.bound_usd > best_usd * (1 + SOLVER_TOLERANCE) + 1e-6:
@@ -107,7 +110,7 @@ class Optimiser:
     def _try_other_crests(self, incumbent: Incumbent) -> None:
         """Search every crest on only the stretches that the incumbent builds.
 
-        A whole search that was cut short may have suggested no plan, and this program is far smaller.
+        A whole search that was cut short has suggested no plan, and this program is far smaller.
         """
         is_built = np.isin(np.arange(len(self.stretches)), incumbent.best.steps.line)
         built = replace(self.stretches, allowed=self.stretches.allowed & is_built[:, None])

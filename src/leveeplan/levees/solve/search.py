@@ -45,13 +45,16 @@ class Search:
     """Searches the plans that `stretches` offers. It keeps its bands from one run to the next.
 
     With `in_stages`, a large relaxation may be stopped before it suggests any plan. That suits a search that
-    is for the bound, and whose incumbent is good already.
+    is for the bound, and whose incumbent is good already. `branching` is the share of the usual effort that
+    branching gets.
     """
 
-    def __init__(self, stretches: Stretches, solver: Solver, in_stages: bool = False) -> None:
+    def __init__(self, stretches: Stretches, solver: Solver, in_stages: bool = False, branching: float = 1.0) -> None:
         self.stretches, self.solver, self.bands = stretches, solver, Bands(stretches)
         # Gurobi gives no duals, and so no bound, from a solve that is stopped midway.
         self.in_stages = in_stages and solver.name == "highs"
+        self.branching = branching
+        self.was_cut_short = False  # the last run stopped in its first relaxation, which suggested no plan
 
     def run(self, incumbent: Incumbent) -> Searched:
         """Improve the incumbent, and bound the cost of every plan that is offered.
@@ -65,6 +68,7 @@ class Search:
         self.bands.split_for([best.costs], SHARE_OF_GAP * self.solver.gap * best.total_usd)
         run = _Run(self, incumbent)
         limit = run.tighten_relaxation() or run.branch()
+        self.was_cut_short = run.rounds_left == MOST_ROUNDS
         return Searched(run.bound_usd, None if run.is_proven(self.solver.gap) else limit or UNPROVEN)
 
 
@@ -124,7 +128,7 @@ class _Run:
         stakes = stakes_usd(stretches.evaluator.appraisal, decisions, bands.levels_m, graphs, self.sharings)
         program = levee_program(stretches, decisions, graphs, stakes, incumbent.budget_usd)
         self.rows = len(program.row_lower)
-        effort = self.solver.effort * min(1.0, ROWS_AT_FULL_EFFORT / self.rows)
+        effort = self.solver.effort * min(1.0, ROWS_AT_FULL_EFFORT / self.rows) * self.search.branching
         self.allowance.solver = self.solver.model_copy(update={"effort": effort})
         in_stages = self.search.in_stages and self.rows >= STAGES_FROM_ROWS
         backend = load(self.solver.name, program)
