@@ -22,8 +22,8 @@ def built_now(lines: gpd.GeoDataFrame, start_year: int) -> gpd.GeoDataFrame:
 def finer_crests(gain: float) -> str:
     """Say what the search with finer crests found. More may be possible, so it never says that none is."""
     if gain < LEAST_GAIN_SHOWN:
-        return "no cheaper plan was found with crests half as far apart"
-    return f"a plan with crests half as far apart costs {percent(gain)} less"
+        return "finer crests on the same lines were not found to save more"
+    return f"finer crests on the same lines save {percent(gain)} more"
 
 
 def headline(
@@ -65,4 +65,8 @@ def headline(
         )
         if pd.notna(row["finer_crests_gain"]):
             text.append(f"{'':39}{finer_crests(row['finer_crests_gain'])}")
+    if by_policy["finer_crests_gain"].notna().any():
+        text.append(
+            "Lines drawn for finer crests can save much more. To try them, halve levees.crest_step_m."
+        )
     return "\n".join([*text, ""])

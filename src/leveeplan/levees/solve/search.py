@@ -49,7 +49,9 @@ class Search:
     branching gets.
     """
 
-    def __init__(self, stretches: Stretches, solver: Solver, in_stages: bool = False, branching: float = 1.0) -> None:
+    def __init__(
+        self, stretches: Stretches, solver: Solver, in_stages: bool = False, branching: float = 1.0
+    ) -> None:
         self.stretches, self.solver, self.bands = stretches, solver, Bands(stretches)
         # Gurobi gives no duals, and so no bound, from a solve that is stopped midway.
         self.in_stages = in_stages and solver.name == "highs"
