@@ -4,7 +4,7 @@ from leveeplan.check.settings import doubtful_settings
 
 GROUND_PARTS = ("elevation", "defences", "openings", "no_build")
 with plain_errors():
-    GROUND_FILES = own_files(study, *GROUND_PARTS)
+    GROUND_FILES = own_files(study, *GROUND_PARTS, "places")
     DISTRICT_FILES = own_files(study, "districts")
     OWN_LEVEE_FILES = levee_files(study, "levees.own_plans")
 
@@ -16,7 +16,7 @@ LEVEE_TABLES += ["districts"] if study.site.districts else []
 rule levee_ground:
     input:
         GROUND_FILES,
-        made_files(study, *GROUND_PARTS),
+        made_files(study, *GROUND_PARTS, "places"),
         raster=rules.terrain.output.raster,
         area=rules.terrain.output.area,
         tide=SEA_DOWNLOADS.get("tide", []),
@@ -30,6 +30,7 @@ rule levee_ground:
         ENV
     params:
         **{part: site_block(part) for part in ("land", *GROUND_PARTS)},
+        places=[layer.plain() for layer in located(study, study.site.places)],
         sea_level=study.sea_level.plain("tide_m", "datum"),
         contents=contents(GROUND_FILES),
         code=code("levee_ground"),

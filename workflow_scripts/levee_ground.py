@@ -1,5 +1,5 @@
 from leveeplan.config.sealevel import SeaLevel
-from leveeplan.config.site import Defences, Elevation, Land, Layer, Openings
+from leveeplan.config.site import Defences, Elevation, Land, Layer, Openings, Places
 from leveeplan.io.notes import Notes
 from leveeplan.levees.ground.ground import write_ground
 from leveeplan.levees.ground.prepare import prepare_ground
@@ -15,6 +15,7 @@ with logged(snakemake.log[0]):
         params.defences and Defences(**params.defences),
         params.openings and Openings(**params.openings),
         params.no_build and Layer(**params.no_build),
+        [Places(**layer) for layer in params.places],
         sea_datum=sea_level.datum,
         tide_m=read_tide_m(sea_level, files.tide or None),
         mended_file=files.raster,

@@ -19,6 +19,7 @@ from leveeplan.files import read_json, write_json
 from leveeplan.io.notes import Notes
 from leveeplan.io.tables import write_csv
 from leveeplan.levees.candidates.generate import find_candidates
+from leveeplan.levees.ground.places import read_places
 from leveeplan.levees.reading import open_problem
 from leveeplan.levees.results.headline import finer_crests
 from leveeplan.levees.results.write import write_results
@@ -26,7 +27,6 @@ from leveeplan.levees.sensitivity.budgets import budget_curve, solve_budgets
 from leveeplan.levees.solve.policies import solve_policies
 from leveeplan.page import findings, wording
 from leveeplan.page.maps import buildings, drawing
-from leveeplan.page.maps.places import read_places
 from leveeplan.page.page import write_page
 from leveeplan.page.results import read_results
 from leveeplan.words import in_currency, money

@@ -5,7 +5,6 @@ from pathlib import Path
 
 import geopandas as gpd
 import pandas as pd
-import shapely
 
 from leveeplan.check.settings import doubtful_settings
 from leveeplan.check.site_stages import levee_site
@@ -21,7 +20,6 @@ from leveeplan.levees.results import agency
 from leveeplan.levees.results.cautions import warn_of_the_start
 from leveeplan.levees.results.districts import place_in_districts
 from leveeplan.levees.results.outcome import outcome_of
-from leveeplan.page.maps.places import read_places
 
 SHOWN_YEARS = (1, 10, 100, 1000)
 
@@ -55,8 +53,6 @@ def inspect_levees(study: Study, out: Path, notes: Notes) -> Findings:
     problem = problem_of(ground, buildings, seas, settings, study.accounting, notes)
     districts = located(study, study.site.districts, raw)
     place_in_districts(buildings, districts, ground.frame, settings.equity_elasticity, notes)
-    whole = shapely.box(0, 0, *ground.frame.shape[::-1]).bounds
-    read_places(located(study, study.site.places, raw), ground.frame, whole, notes)
     own_plans = {
         name: read_own_plan(plan, f"levees.own_plans.{name}", problem, notes)
         for name, plan in settings.own_plans.items()

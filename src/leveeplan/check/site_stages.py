@@ -27,7 +27,7 @@ from leveeplan.site.terrain import prepare_terrain
 
 TERRAIN, AREA, PARCELS = "site/terrain.tif", "site/area.gpkg", "site/parcels.parquet"
 TERRAIN_NOTES, PARCEL_NOTES = "site/terrain.json", "site/parcels.json"
-GROUND_PARTS = ("elevation", "land", "defences", "openings", "no_build")
+GROUND_PARTS = ("elevation", "land", "defences", "openings", "no_build", "places")
 
 
 def _downloaded(study: Study) -> dict[str, str]:

@@ -47,9 +47,13 @@ class Structures(Settings):
 
     tide_gate_usd_per_m: Amount | None = None
     """For each metre of a creek's width. By default 150,000, which is our assumption."""
+    street_gate_usd: Amount | None = None
+    """For a gate or ramp where a line crosses one of `site.places`. By default 250,000, our assumption."""
+    outfall_usd: Amount | None = None
+    """Where a line blocks the rain of 40 ha or more; for less, its share. By default 730,000."""
 
 
-STRUCTURE_USD = {"tide_gate_usd_per_m": 150_000.0}
+STRUCTURE_USD = {"tide_gate_usd_per_m": 150_000.0, "street_gate_usd": 250_000.0, "outfall_usd": 730_000.0}
 
 
 class Robustness(Settings):

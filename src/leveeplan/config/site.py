@@ -158,7 +158,7 @@ class Districts(Layer):
 
 
 class Places(Layer):
-    """Streets, as lines, or places, as points, for the map on the page."""
+    """Streets and railways, as lines, or places, as points."""
 
     name: Text | None = None
     """The column of names to show."""
@@ -296,7 +296,7 @@ class Site(Settings):
     districts: Districts | None = None
     """Areas by which results are also given."""
     places: Annotated[list[Places], OneOrMore] = []
-    """Streets and place names for the page's map."""
+    """Streets and place names, for the page's map. A levee pays for a gate where it crosses a line."""
     grid: Grid = Grid()
     """The hexagons."""
 

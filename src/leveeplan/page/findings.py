@@ -7,10 +7,10 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
+from leveeplan.levees.ground.places import whereabouts
 from leveeplan.page import charts
 from leveeplan.page.maps.buildings import HELP, help_of
 from leveeplan.page.maps.drawing import opening_view
-from leveeplan.page.maps.places import whereabouts
 from leveeplan.page.profiles import first_steps, profile_of
 from leveeplan.page.results import LEADING, Results
 
@@ -50,6 +50,7 @@ def projects(results: Results, places: gpd.GeoDataFrame) -> Rows:
         on_defence = built["base_m"] > built["ground_m"]
         row |= {
             "pin": str(row["project"]),
+            "where": row["name"],
             "is_now": bool(lines["is_now"].any()),
             "first_length_m": built["length_m"].sum(),
             "first_lowest_crest_m": first["crest_m"].min(),

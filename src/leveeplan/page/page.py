@@ -12,12 +12,12 @@ from leveeplan import __version__, words
 from leveeplan.config.site import Places
 from leveeplan.files import write_text
 from leveeplan.io.notes import Notes
+from leveeplan.levees.ground.places import read_places
 from leveeplan.levees.results.headline import finer_crests
 from leveeplan.levees.sensitivity.budgets import ENOUGH_WITHIN
 from leveeplan.page import charts, findings, wording
 from leveeplan.page.maps.buildings import AT_RISK_SHARE
 from leveeplan.page.maps.drawing import drawing, opening_view, whole_patch
-from leveeplan.page.maps.places import read_places
 from leveeplan.page.maps.water import marks, stops_m
 from leveeplan.page.results import Results
 
@@ -86,6 +86,7 @@ def write_page(results: Results, files: Mapping[str, Any], name: str, layers: Se
         aspect=np.clip((right - left) / (bottom - top), 1.0, 1.3),
         shown_pixel_m=patch.step * ground.frame.pixel_m,
         pixel_m=ground.frame.pixel_m,
+        has_streets=len(ground.streets) > 0,
         has_defences=len(ground.defences) > 0,
         has_unit_costs=results.problem.cost_areas is not None,
         charts={

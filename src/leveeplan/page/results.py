@@ -13,7 +13,7 @@ from leveeplan.io.tables import Table
 from leveeplan.levees.problem import Problem
 
 LEADING = "triggers"
-TEXT_COLUMNS = ("policy", "district", "case", "what", "assumed")
+TEXT_COLUMNS = ("policy", "name", "district", "case", "what", "assumed")
 
 
 @dataclass(frozen=True, eq=False)

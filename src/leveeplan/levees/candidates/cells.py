@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from rasterio.features import rasterize
 from shapely.geometry.base import BaseGeometry
 
-from leveeplan.arrays import Flags, Floats
+from leveeplan.arrays import Flags, Floats, Integers
 from leveeplan.config.levees import given
 from leveeplan.io.shapes import Shapes
 from leveeplan.levees.ground.links import EAST, SOUTH, SOUTH_EAST, SOUTH_WEST, crossed_links, segments_of
@@ -37,8 +37,10 @@ class Cells(NamedTuple):
     min_height_m: float
     over_water_factor: float
     water_kind: Kinds  # [pixel]
-    tideways: NDArray[np.uint8]  # [pixel]: a bit for each of its links along which the tide runs
+    marks: NDArray[np.uint8]  # [pixel]: a bit for each link along which the tide runs, then each tolled one
     closing_usd_per_m: Floats  # [kind of water]; infinite where it must stay open
+    tolled: Integers  # the links between pixels along which a street or a drain runs, in order
+    toll_usd: Floats  # of each of those, for each metre that a pixel measures
 
 
 @dataclass(frozen=True, eq=False)
@@ -140,6 +142,11 @@ def cells_of(problem: Problem, obstacles: Obstacles, side: int) -> Cells:
     segment, links = crossed_links(segments / side, (rows, columns))
     defence_m = np.full(4 * rows * columns, -np.inf, dtype=np.float32)
     np.maximum.at(defence_m, links, ground.defence_crest_m[line[segment]].astype(np.float32))
+    marks, (tolled, toll_usd) = (
+        obstacles.waterways.link_bits(),
+        problem.unit_costs.routes.tolls_usd(ground.frame.shape),
+    )
+    np.bitwise_or.at(marks, tolled // 4, (16 << tolled % 4).astype(np.uint8))
     return Cells(
         side=side,
         columns=columns,
@@ -150,7 +157,9 @@ def cells_of(problem: Problem, obstacles: Obstacles, side: int) -> Cells:
         min_height_m=float(problem.unit_costs.min_height_m),
         over_water_factor=float(problem.appraisal.settings.over_water_factor),
         water_kind=obstacles.waterways.kind.ravel(),
-        tideways=obstacles.waterways.link_bits(),
+        marks=marks,
+        tolled=tolled,
+        toll_usd=toll_usd / ground.frame.pixel_m,
         closing_usd_per_m=np.array([0, problem.unit_costs.price_usd("tide_gate_usd_per_m"), np.inf, np.inf]),
     )
 

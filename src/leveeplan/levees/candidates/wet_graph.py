@@ -86,7 +86,7 @@ def wet_nodes(
 ) -> tuple[Labels, int]:
     """Each pixel's node, or -1 if it is dry, and how many there are. `joined` has more pairs of one node."""
     width, side, closed, node = steps[SOUTH], cells.side, cells.closed, np.arange(len(wet), dtype=np.int32)
-    tideways, kind, closing = cells.tideways, cells.water_kind, cells.closing_usd_per_m
+    tideways, kind, closing = cells.marks, cells.water_kind, cells.closing_usd_per_m
     for row in range(len(wet) // width):
         cell, across, at_bottom = row // side * cells.columns, 0, row % side == side - 1
         for pixel in range(row * width, (row + 1) * width):
@@ -123,7 +123,7 @@ def wet_edges(
 ) -> Edges:
     """The links between nodes, those of one cell's edge taken together and priced from their first cell."""
     side, columns, _, defence_m, usd_per_m2, land_usd_per_m, min_height_m, over_water_factor = cells[:8]
-    tideways, kind, closing = cells.tideways, cells.water_kind, cells.closing_usd_per_m
+    tideways, kind, closing = cells.marks, cells.water_kind, cells.closing_usd_per_m
     width, room = steps[SOUTH], 4 * np.count_nonzero(flowing)  # what is never written to takes no memory
     edges = Edges(
         np.empty(room, np.int32),
@@ -165,6 +165,8 @@ def wet_edges(
                     usd[at] += usd_per_m * (
                         STRAIGHT if direction <= SOUTH else DIAGONAL * side if link % 4 > SOUTH else MINOR
                     )
+                    if tideways[pixel] >> 4 + direction & 1:
+                        usd[at] += cells.toll_usd[np.searchsorted(cells.tolled, 4 * pixel + direction)]
     return Edges(first[:count], second[:count], links[:count], owner[:count], usd[:count])
 
 

@@ -91,7 +91,7 @@ def own_plan(lines: gpd.GeoDataFrame, name: str, problem: Problem, notes: Notes)
         )
     plan["project"] = projects_of(plan.geometry.to_numpy(), frame.pixel_m) + 1
     if "project" in columns and (named := as_text(lines[columns["project"]])).ne("").all():
-        plan["project"] = pd.factorize(named)[0] + 1
+        plan["project"], plan["name"] = pd.factorize(named)[0] + 1, named.to_numpy()
     if (late := plan["period"] >= len(starts)).any():
         notes.warn(
             f"{name}: {plural(late.sum(), 'line')} dated after the last decision ({starts[-1]}), left out."

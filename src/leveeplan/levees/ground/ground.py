@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
@@ -15,10 +16,12 @@ from leveeplan.files import PathLike, atomic
 from leveeplan.io.shapes import Shapes
 from leveeplan.levees.ground.assumptions import assumptions_as_json, assumptions_from_json, assumptions_of
 from leveeplan.levees.ground.culverts import Culverts, culverts_of, turned_seaward
+from leveeplan.levees.ground.drainage import Drainage, drainage_of
 from leveeplan.levees.ground.flood import Heights, Passages, onsets_m, passages_of
 from leveeplan.levees.ground.frame import Frame, frame_from
 from leveeplan.levees.ground.links import crossed_links, pixels_at, segments_of
 from leveeplan.levees.ground.lookup import Greatest
+from leveeplan.levees.ground.places import place_table
 from leveeplan.levees.ground.structures import DEFENCE, OPENING, structures_as_json, structures_from_json
 from leveeplan.levees.ground.waterways import Kinds
 
@@ -57,6 +60,7 @@ class Ground:
     opened_by: Integers  # [opening, end]: the row of `structures` that has its mouth there
     region: BaseGeometry
     no_build: BaseGeometry
+    places: gpd.GeoDataFrame = field(default_factory=place_table)  # streets and points, with a `name`
     assumptions: pd.DataFrame = field(default_factory=assumptions_of)  # see assumptions.py
     caveat: str = ""  # why lines on this terrain are only rough, if they are
 
@@ -88,6 +92,14 @@ class Ground:
     def culverts(self) -> Culverts:
         """The openings as flowing water takes them, with those that have a flap."""
         return self._culverts
+
+    @cached_property
+    def streets(self) -> Shapes:
+        return self.places.geometry.to_numpy()[self.places.length > 0]
+
+    @cached_property
+    def drainage(self) -> Drainage:
+        return drainage_of(self.heights_m, self.tidal, self.frame.pixel_m)
 
     def height_at_m(self, points: Floats) -> Heights:
         return self.heights_m.ravel()[pixels_at(points, self.frame.shape)]
@@ -121,6 +133,7 @@ def write_ground(ground: Ground, file: PathLike) -> None:
     about: dict[str, Any] = {"frame": ground.frame.plain(), "caveat": ground.caveat}
     about["structures"] = structures_as_json(ground.structures)
     about["assumptions"] = assumptions_as_json(ground.assumptions)
+    about["places"] = [ground.places["name"].tolist(), ground.places.geometry.to_wkb(hex=True).tolist()]
     arrays: dict[str, Any] = {name: getattr(ground, name) for name in _ARRAYS}
     arrays |= {name: np.packbits(getattr(ground, name)) for name in _MASKS}
     arrays["shapes"] = np.frombuffer(shapely.GeometryCollection(shapes).wkb, dtype=np.uint8)
@@ -139,6 +152,8 @@ def read_ground(file: PathLike) -> Ground:
             name: np.unpackbits(stored[name], count=size).view(bool).reshape(frame.shape) for name in _MASKS
         }
     parts["assumptions"] = assumptions_from_json(about["assumptions"])
+    names, places = about["places"]
+    parts["places"] = place_table(names, shapely.from_wkb(np.array(places, dtype=object)))
     parts |= dict(zip(_AREAS, shapes, strict=True))
     return Ground(
         frame=frame, structures=structures_from_json(about["structures"]), caveat=about["caveat"], **parts

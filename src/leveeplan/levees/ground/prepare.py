@@ -1,5 +1,6 @@
 """From the user's rasters, coast and defences to the ground that levees are planned on."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import geopandas as gpd
@@ -9,7 +10,7 @@ import rasterio
 import shapely
 
 from leveeplan.arrays import Flags, Integers
-from leveeplan.config.site import Defences, Elevation, Land, Layer, Openings
+from leveeplan.config.site import Defences, Elevation, Land, Layer, Openings, Places
 from leveeplan.files import PathLike
 from leveeplan.io.notes import Notes
 from leveeplan.io.rasters import Mosaic, open_tiles
@@ -28,6 +29,7 @@ from leveeplan.levees.ground.ground import Ground
 from leveeplan.levees.ground.links import centres_of
 from leveeplan.levees.ground.off_terrain import on_the_terrain, with_outfalls_ashore
 from leveeplan.levees.ground.pixels import choose_frame, read_pixels, sea_at_the_edge
+from leveeplan.levees.ground.places import read_places
 from leveeplan.levees.ground.slips import warn_of_idle_structures
 from leveeplan.levees.ground.structures import DEFENCE, IN_THE_TERRAIN, OPENING, structure_table
 from leveeplan.levees.ground.waterways import DEEPEST_FLATS_M, kinds_of_water, over_sills
@@ -110,6 +112,7 @@ def prepare_ground(
     defences: Defences | None,
     openings: Openings | None,
     no_build: Layer | None,
+    places: Sequence[Places],
     *,
     sea_datum: str,
     tide_m: float,
@@ -157,6 +160,7 @@ def prepare_ground(
         opened_by=len(dikes) + opened_by,
         region=region,
         no_build=_no_build(no_build, region, frame, notes),
+        places=read_places(places, frame, (0, 0, *frame.shape[::-1]), notes),
         caveat=caveat,
     )
     tidal = np.isfinite(onsets_m(ground.passages(), sources, tide_m - 0.01, tide_m)).reshape(frame.shape)

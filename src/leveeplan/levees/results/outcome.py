@@ -13,13 +13,14 @@ from leveeplan.levees.evaluate.evaluator import Evaluator
 from leveeplan.levees.evaluate.plans import STEP_COLUMNS, evaluator_of, projects_of, steps_of
 from leveeplan.levees.problem import Problem
 from leveeplan.levees.results.agency import BASELINE
+from leveeplan.levees.results.names import project_names
 from leveeplan.levees.works.steps import Steps
 
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
     policies: tuple[str, ...]  # `nothing` first
-    rows: gpd.GeoDataFrame  # of all the plans, with `policy` and `project`
+    rows: gpd.GeoDataFrame  # of all the plans, with `policy`, `project` and its `name`
     evaluator: Evaluator  # whose lines are those rows'
 
     def steps(self, policy: str, without_project: int | None = None) -> Steps:
@@ -56,7 +57,13 @@ def outcome_of(
     empty = gpd.GeoDataFrame(columns=[*STEP_COLUMNS, "policy", "geometry"])
     rows = pd.concat([plan.assign(policy=name) for name, plan in ours.items()] or [empty], ignore_index=True)
     rows["project"] = _numbered(rows, problem.ground.frame.pixel_m)
-    rows = pd.concat([rows, *(plan.assign(policy=name) for name, plan in own.items())], ignore_index=True)
+    rows["name"] = project_names(rows, problem)
+    named = [
+        plan if "name" in plan else plan.assign(name=project_names(plan, problem)) for plan in own.values()
+    ]
+    rows = pd.concat(
+        [rows, *(plan.assign(policy=name) for name, plan in zip(own, named, strict=True))], ignore_index=True
+    )
     rows = rows.astype({"period": np.int64, "project": np.int64, "trigger_rise_m": float, "crest_m": float})
     policies = (BASELINE, *ours, *own)
     order = np.lexsort(

@@ -12,6 +12,7 @@ from leveeplan.levees.evaluate.evaluator import Evaluator
 from leveeplan.levees.evaluate.plans import steps_of
 from leveeplan.levees.ground.segments import joined_lines
 from leveeplan.levees.results.outcome import Outcome
+from leveeplan.levees.results.structures import trapped_rain_m2
 from leveeplan.levees.works.steps import Steps
 
 PROJECT_COLUMNS = [
@@ -38,6 +39,8 @@ PROJECT_COLUMNS = [
     "overtopping_most",
     "latitude",
     "longitude",
+    "name",
+    "trapped_rain_m2",
 ]
 LEAST_BENEFIT_USD = 1.0  # for a building to count as protected
 
@@ -91,6 +94,8 @@ def _project(outcome: Outcome, policy: str, project: int, steps: Steps) -> dict[
     return {
         "policy": policy,
         "project": project,
+        "name": outcome.rows["name"].iloc[steps.line[0]],
+        "trapped_rain_m2": trapped_rain_m2(evaluator, steps),
         "build_year": seas.starts[steps.period[first]],
         "trigger_rise_m": steps.trigger_rise_m[first],
         "crest_m": steps.crest_m[opening].max(),

@@ -1,4 +1,4 @@
-"""The barriers and gates of each plan."""
+"""The barriers, gates and outfalls of each plan."""
 
 import geopandas as gpd
 import numpy as np
@@ -6,11 +6,14 @@ import pandas as pd
 import shapely
 
 from leveeplan.io.notes import Notes
+from leveeplan.levees.evaluate.evaluator import Evaluator
 from leveeplan.levees.evaluate.plans import steps_of
 from leveeplan.levees.flooding import DRY_WITHIN_M
 from leveeplan.levees.ground.segments import groups_of
 from leveeplan.levees.results.outcome import Outcome
 from leveeplan.levees.works.crossings import BARRIER, TIDE_GATE
+from leveeplan.levees.works.routes import meetings
+from leveeplan.levees.works.steps import Steps
 from leveeplan.words import money, plural
 
 COLUMNS = {
@@ -63,6 +66,22 @@ def structures_layer(outcome: Outcome) -> gpd.GeoDataFrame:
     table = structures(outcome)
     shapes = outcome.evaluator.problem.ground.frame.to_map(table.geometry)
     return gpd.GeoDataFrame(table.drop(columns="geometry"), geometry=shapes)
+
+
+def trapped_rain_m2(evaluator: Evaluator, steps: Steps) -> float:
+    """The area whose rain runs off over the ground today, and is stopped once all the steps are taken."""
+    ground, crest_m = evaluator.problem.ground, evaluator.crests_m(steps)
+    built, crest_m = evaluator.segments.points[np.isfinite(crest_m)], crest_m[np.isfinite(crest_m)]
+    paths, blocked = ground.drainage.paths, np.zeros(len(ground.drainage.paths), dtype=bool)
+    is_near = (paths.max(axis=1) >= built.min(axis=(0, 1)) - 1) & (
+        paths.min(axis=1) <= built.max(axis=(0, 1)) + 1
+    )
+    near = np.flatnonzero(is_near.all(axis=1))
+    segment, path, share = meetings(built, paths[near], shapely.STRtree(shapely.linestrings(paths[near])))
+    points = built[segment, 0] + share[:, None] * (built[segment, 1] - built[segment, 0])
+    is_new = np.isinf(ground.defence_near.at(points, -np.inf))
+    blocked[near[path[is_new & (crest_m[segment] > ground.height_at_m(points) + DRY_WITHIN_M)]]] = True
+    return float(ground.drainage.trapped_m2(blocked)[blocked].sum())
 
 
 def warn_of_barriers(outcome: Outcome, notes: Notes) -> None:

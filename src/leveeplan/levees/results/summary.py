@@ -127,6 +127,7 @@ def lines_layer(outcome: Outcome) -> gpd.GeoDataFrame:
         "length_m": rows.length * frame.pixel_m,
         "cost_usd": cost_usd,
         "chance_built": chance.round(12),
+        "name": rows["name"].astype("str"),
     }
     return gpd.GeoDataFrame(columns, geometry=frame.to_map(rows.geometry))
 

@@ -10,7 +10,7 @@ from leveeplan.levees.ground.ground import Ground
 from leveeplan.levees.ground.links import SOUTH, centres_of, ends_of
 from leveeplan.levees.ground.waterways import CREEK, Waterways
 
-BARRIER, TIDE_GATE = "barrier", "tide gate"
+BARRIER, TIDE_GATE, STREET_GATE, OUTFALL = "barrier", "tide gate", "street gate", "outfall"
 
 
 class Crossings(NamedTuple):

@@ -16,8 +16,9 @@ from leveeplan.levees.ground.ground import Ground
 from leveeplan.levees.ground.links import Pieces, centres_of, pieces_of, pixels_at
 from leveeplan.levees.ground.lookup import Greatest
 from leveeplan.levees.ground.waterways import ASHORE, CHANNEL, Waterways
-from leveeplan.levees.works.crossings import BARRIER, Crossings, closures
+from leveeplan.levees.works.crossings import BARRIER, Crossings, closures, together
 from leveeplan.levees.works.raising import crest_under_m
+from leveeplan.levees.works.routes import Routes, routes_of
 
 ROOM_IN_THE_WATER_M = 8.0  # past the setback, for a line in front of a building on the shore
 
@@ -98,6 +99,10 @@ class UnitCosts:
         reach_m = ROOM_IN_THE_WATER_M + given(self.settings.setback_m)
         return waterways.with_room_beside(built_on, reach_m, ground.heights_m, ground.frame.pixel_m)
 
+    @cached_property
+    def routes(self) -> Routes:
+        return routes_of(self.ground, self.price_usd("street_gate_usd"), self.price_usd("outfall_usd"))
+
     def crossings(self, segments: Floats) -> Crossings:
         """The structures that the segments need."""
         ground = self.ground
@@ -105,7 +110,9 @@ class UnitCosts:
         if len(waterways.closed_by(segments)[0]):  # most lines close none, which saves mapping the room
             waterways = self.waterways
         prices = map(self.price_usd, ("barrier_usd_per_m", "tide_gate_usd_per_m"))
-        return closures(segments, ground, waterways, *prices)
+        return together(
+            closures(segments, ground, waterways, *prices), self.routes.crossed_by(segments, ground)
+        )
 
     @property
     def usd_per_m2(self) -> float:
