@@ -98,3 +98,16 @@ def test_a_building_over_a_pit_stands_on_its_rim_and_one_under_a_cliff_does_not(
     assert set(opened.buildings["ground_m"]) == {TOWN_M} and set(opened.buildings["onset_m"]) == {SILL_M}
     (pit,) = listed(opened, "building in a pit")
     assert "3.0 m deep" in pit and "pits under 1 building" in opened.warnings
+
+
+def test_a_parcel_that_a_line_divides_is_listed(tmp_path):
+    opened = ridge(tmp_path, pixel_m=2)
+    through = opened.problem.ground.frame.to_pixels(lines([(12, 20), (12, 80)]).geometry)
+    assert assumptions(opened.problem, through, np.array([3.0]))["kind"].tolist() == ["parcel divided"]
+
+
+def test_a_line_across_a_culvert_is_warned_that_water_passes_under_it(tmp_path):
+    lines([(70, -9), (70, 9)]).to_file(tmp_path / "culvert.gpkg")
+    opened = ridge(tmp_path, pixel_m=2, site={"openings": {"path": "culvert.gpkg"}})
+    opened.outcome(wall=lines([(60, 0), (80, 0)], crest_m=[7.0]))
+    assert "wall: water still passes under it by feature 1 of site.openings" in opened.warnings

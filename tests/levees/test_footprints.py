@@ -76,3 +76,11 @@ def test_a_defence_within_the_setback_can_still_be_raised(tmp_path):
     opened = behind_a_low_wall(tmp_path, shapely.box(-100, WALL_V + 6, 100, WALL_V + 20), setback_m=10)
     ground, stretches = opened.problem.ground, find_candidates(opened.problem).stretches
     assert shapely.length(shapely.intersection(stretches, ground.defences[0].buffer(3))).sum() > 200
+
+
+def test_a_ring_inside_a_building_protects_nothing(tmp_path):
+    opened = on_flat_ground(tmp_path, [shapely.box(0, 0, 20, 20)], [HOUSE_USD])
+    inside, outside = (shapely.box(-by, -by, 20 + by, 20 + by).exterior.coords for by in (-4, 4))
+    costs = opened.outcome(inside=lines(inside, crest_m=[3]), outside=lines(outside, crest_m=[3])).costs
+    assert costs["inside"].damage_usd == costs["nothing"].damage_usd > costs["outside"].damage_usd == 0
+    assert "inside: 1 line left out" in opened.warnings and "outside:" not in opened.warnings

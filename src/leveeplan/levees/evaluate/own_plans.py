@@ -10,16 +10,17 @@ import pyogrio
 import shapely
 from pyogrio.errors import DataSourceError
 
-from leveeplan.arrays import Floats
+from leveeplan.arrays import Flags, Floats
 from leveeplan.config.site import Layer
 from leveeplan.errors import InputError
 from leveeplan.io.columns import column_key, find_columns
 from leveeplan.io.keys import as_text
 from leveeplan.io.notes import Notes
-from leveeplan.io.shapes import path_of, read_layer
+from leveeplan.io.shapes import Shapes, path_of, read_layer
 from leveeplan.levees.evaluate.plans import projects_of
 from leveeplan.levees.ground.barriers import ends_of_lines, odd_crests
 from leveeplan.levees.ground.segments import SAME_PLACE
+from leveeplan.levees.ground.structures import OPENING
 from leveeplan.levees.problem import Problem
 from leveeplan.site.defences import HIGHEST_CREST_M, attributes, numbers_in, only_lines
 from leveeplan.words import plural
@@ -103,10 +104,27 @@ def own_plan(lines: gpd.GeoDataFrame, name: str, problem: Problem, notes: Notes)
         )
     _remark_on_timing(lines, columns, name, notes)
     plan = plan[~late].explode(ignore_index=True)
-    plan = plan[shapely.length(plan.geometry.to_numpy()) > 0].reset_index(drop=True)
+    plan = plan[shapely.length(plan.geometry.to_numpy()) > 0]
+    plan = plan[~_are_rings_in_buildings(plan.geometry.to_numpy(), name, problem, notes)].reset_index(
+        drop=True
+    )
     if len(plan):
         _remark_on(plan, name, problem, notes)
     return plan
+
+
+def _are_rings_in_buildings(lines: Shapes, name: str, problem: Problem, notes: Notes) -> Flags:
+    """A ring round the one pixel that stands for a building would count as protecting all of it."""
+    rings = shapely.get_parts(shapely.polygonize([shapely.node(shapely.multilinestrings(lines))]))
+    footprints = shapely.STRtree(np.asarray(problem.appraisal.buildings["footprint"]))
+    rings = rings[np.unique(footprints.query(rings, "covered_by")[0])]
+    inner = shapely.STRtree(shapely.buffer(rings, SAME_PLACE)).query(lines, "covered_by")[0]
+    if len(inner):
+        notes.warn(
+            f"{name}: {plural(len(set(inner)), 'line')} left out, as a ring inside a building cannot protect "
+            f"it. One is at {problem.ground.frame.place(*lines[inner[0]].coords[0])}."
+        )
+    return np.isin(np.arange(len(lines)), inner)
 
 
 def _remark_on_timing(lines: gpd.GeoDataFrame, columns: dict[str, str], name: str, notes: Notes) -> None:
@@ -134,6 +152,12 @@ def _remark_on(plan: gpd.GeoDataFrame, name: str, problem: Problem, notes: Notes
     if len(crossed):
         notes.warn(
             f"{name}: it crosses {plural(len(set(crossed)), 'building')}, and pays only for their land."
+        )
+    openings = ground.structures[(ground.structures["kind"] == OPENING) & ~ground.structures["has_flap"]]
+    if len(under := shapely.STRtree(openings["geometry"].to_numpy()).query(lines, "crosses")[1]):
+        notes.warn(
+            f"{name}: water still passes under it by {openings['name'].iloc[under[0]]}. To shut an opening, "
+            "draw the line round its mouth."
         )
     if shapely.crosses(lines, ground.no_build).any() or shapely.within(lines, ground.no_build).any():
         notes.warn(f"{name}: it enters site.no_build.")

@@ -11,7 +11,7 @@ from leveeplan.io.shapes import Shapes
 
 WATER_CUT_OFF, GAP_CLOSED = "water cut off", "gap closed"
 LEFT_OUT, IN_A_PIT = "building left out", "building in a pit"
-RELIED_ON = "defence relied on"
+RELIED_ON, DIVIDED = "defence relied on", "parcel divided"
 
 
 def assumptions_of(

@@ -9,10 +9,11 @@ import shapely
 
 from leveeplan.arrays import Floats
 from leveeplan.io.shapes import Shapes
-from leveeplan.levees.ground.assumptions import RELIED_ON, assumptions_from_json, assumptions_of
-from leveeplan.levees.ground.links import ends_of
+from leveeplan.levees.ground.assumptions import DIVIDED, RELIED_ON, assumptions_from_json, assumptions_of
+from leveeplan.levees.ground.links import centres_of, ends_of
 from leveeplan.levees.ground.structures import IN_THE_TERRAIN
 from leveeplan.levees.problem import Problem
+from leveeplan.words import money
 
 HOLDS_BACK_M = 0.05
 
@@ -43,10 +44,32 @@ def _relied_on(problem: Problem, lines: Shapes | None, holds_m: Floats | None) -
     return assumptions_of(RELIED_ON, notes, np.array(shapes, dtype=object)).iloc[longest_first]
 
 
+def _divided(problem: Problem, lines: Shapes | None) -> pd.DataFrame:
+    """The parcels that the lines cross, the dearest first. Each counts as lying wholly on one side."""
+    if lines is None:
+        return assumptions_of()
+    buildings = problem.appraisal.buildings
+    parcels = np.asarray(buildings["geometry"])
+    crossed = np.unique(shapely.STRtree(parcels).query(lines, "intersects")[1])
+    crossed = buildings.iloc[crossed].query("building_usd > 0").sort_values("value_usd", ascending=False)
+    notes = [
+        f"A line crosses a parcel worth {money(usd)}, all of which is taken to lie on this side. If it has "
+        "buildings on both, give their footprints or split it."
+        for usd in crossed["value_usd"]
+    ]
+    anchors = centres_of(crossed["anchor"].to_numpy(), problem.ground.frame.shape[1])
+    return assumptions_of(DIVIDED, notes, shapely.points(anchors))
+
+
 def assumptions(problem: Problem, lines: Shapes | None = None, holds_m: Floats | None = None) -> pd.DataFrame:
     """The assumptions today, or once those lines stand, with shapes in pixel coordinates."""
     of_buildings = assumptions_from_json(problem.appraisal.buildings.attrs.get("assumptions", "[]"))
-    parts = problem.ground.assumptions, of_buildings, _relied_on(problem, lines, holds_m)
+    parts = (
+        problem.ground.assumptions,
+        of_buildings,
+        _divided(problem, lines),
+        _relied_on(problem, lines, holds_m),
+    )
     return pd.concat(parts, ignore_index=True)
 
 
