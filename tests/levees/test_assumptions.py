@@ -111,3 +111,11 @@ def test_a_line_across_a_culvert_is_warned_that_water_passes_under_it(tmp_path):
     opened = ridge(tmp_path, pixel_m=2, site={"openings": {"path": "culvert.gpkg"}})
     opened.outcome(wall=lines([(60, 0), (80, 0)], crest_m=[7.0]))
     assert "wall: water still passes under it by feature 1 of site.openings" in opened.warnings
+
+
+def test_a_pier_is_left_out_where_the_coastline_calls_it_land_and_the_terrain_shows_water(tmp_path):
+    pier = shapely.box(-90, -76, -78, -60)
+    on_map([shapely.box(-200, -60, 200, 200).union(pier)]).to_file(tmp_path / "land.gpkg")
+    pd.concat([houses(), houses([(-90, -76)])], ignore_index=True).to_file(tmp_path / "houses.gpkg")
+    opened = ridge(tmp_path, pixel_m=2, site={"land": {"path": "land.gpkg"}})
+    assert len(opened.buildings) == 4 and len(listed(opened, "building left out")) == 1

@@ -22,9 +22,8 @@ AROUND = np.array([(0, 0), (0.5, 0), (1, 0), (1, 0.5), (1, 1), (0.5, 1), (0, 1),
 
 
 def on_piers(buildings: gpd.GeoDataFrame, ground: Ground) -> Flags:
-    """Whether each building stands in a channel. A parcel with any dry land stands on that."""
+    """Whether each building stands in a channel. A parcel that is mostly dry land stands on that."""
     afloat = ground.water_kind.ravel()[buildings["anchor"]] == CHANNEL
-    afloat &= ~ground.land.ravel()[buildings["anchor"]]
     return afloat & (buildings["value_usd"][afloat].sum() <= MOST_ON_PIERS * buildings["value_usd"].sum())
 
 
