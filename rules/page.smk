@@ -1,4 +1,4 @@
-# The page of the levees, with which the target `levees` ends. See docs/plan.md.
+# One storm to check in other programs, and the page, with which the target `levees` ends. See docs/plan.md.
 
 from leveeplan.workflow.reachable import PACKAGE
 
@@ -6,6 +6,36 @@ with plain_errors():
     PLACE_FILES = own_files(study, "places")
 
 PAGE_ASSETS = [file.relative_to(PACKAGE).as_posix() for file in PACKAGE.glob("page/assets/[a-z]*.*")]
+
+
+rule levee_storm:
+    input:
+        **LEVEE_SITE,
+        layers=rules.levee_tables.output.layers,
+    output:
+        [f"{LEVEES}/sfincs/sfincs.{kind}" for kind in ("ind", "dep", "msk", "man", "bnd", "bzs", "drn")],
+        # Each file is named, so that a rerun leaves alone what SFINCS wrote beside them.
+        [
+            f"{LEVEES}/sfincs/{run}/sfincs.{kind}"
+            for run in ("nothing", "built_now")
+            for kind in ("inp", "weir", "rst")
+        ],
+        sfincs_notes=f"{LEVEES}/sfincs/README.txt",
+        depth=f"{LEVEES}/depth.tif",
+        depth_built_now=f"{LEVEES}/depth_built_now.tif",
+    log:
+        f"{LOGS}/levees/storm.log",
+    benchmark:
+        f"{LOGS}/levees/storm.tsv"
+    priority: 20
+    conda:
+        ENV
+    params:
+        **levee_settings(*REPORTED_ONLY),
+        label=data_label(study),
+        code=code("levee_storm"),
+    script:
+        "../workflow_scripts/levee_storm.py"
 
 
 rule write_page:
@@ -47,4 +77,5 @@ rule levees:
         rules.levee_tables.output,
         rules.levee_budgets.output,
         LEVEE_ROBUSTNESS,
+        rules.levee_storm.output,
         rules.write_page.output,

@@ -33,6 +33,7 @@ set-resources:
   levee_candidates: *levees
   solve_levees: *levees
   levee_tables: *levees
+  levee_storm: *levees
   write_page: *levees
   policies_on_terrain: *levees
   levee_robustness: &levees_again

@@ -31,7 +31,7 @@ TARGETS = ("levees", "sweep", "policies")
 LEVEE_SUMMARY = "results/coast/levees/summary.csv"
 CHECKING = {"policies_on_terrain", "policy_tables"}
 SOLVING = {"announce_sweep", "solve_batch", "gather_runs", "solve_policies", *CHECKING}
-SHOWING_LEVEES = {"levee_tables", "write_page"}
+SHOWING_LEVEES = {"levee_tables", "levee_storm", "write_page"}
 SOLVING_LEVEES = {
     "solve_levees",
     "solve_terrain_case",

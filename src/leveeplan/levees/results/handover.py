@@ -1,5 +1,7 @@
 """Files with which an engineer checks the plan in another program."""
 
+from collections.abc import Mapping
+
 import geopandas as gpd
 import numpy as np
 import rasterio
@@ -15,18 +17,23 @@ WEIR_COEFFICIENT = 0.6  # SFINCS's usual one
 
 def write_onsets(onset_m: Heights, frame: Frame, description: str, file: PathLike) -> None:
     """On the terrain's own pixels, blank where it has no height or no sea can come."""
-    inner = onset_m[1:-1, 1:-1]
+    write_bands({description: onset_m}, frame, file)
+
+
+def write_bands(bands_m: Mapping[str, Heights], frame: Frame, file: PathLike) -> None:
+    """Write rasters, by their descriptions, less the ground's rim. What is not finite is left blank."""
+    inner = [band_m[1:-1, 1:-1] for band_m in bands_m.values()]
     place = {"crs": frame.raster_crs, "transform": frame.transform * Affine.translation(1, 1)}
     layout = {"tiled": True, "compress": "deflate", "zlevel": 1, "predictor": 3, "bigtiff": "if_safer"}
-    size = {"height": inner.shape[0], "width": inner.shape[1], "count": 1, "dtype": "float32"}
+    size = {"height": inner[0].shape[0], "width": inner[0].shape[1], "count": len(inner), "dtype": "float32"}
     with (
         atomic(file) as scratch,
         rasterio.open(scratch, "w", nodata=np.nan, **size, **place, **layout) as raster,
     ):
         for _, window in raster.block_windows(1):
-            block = inner[window.toslices()]
-            raster.write(np.where(np.isfinite(block), block, np.nan), 1, window=window)
-        raster.descriptions, raster.units = (description,), ("m",)
+            block = np.array([band_m[window.toslices()] for band_m in inner])
+            raster.write(np.where(np.isfinite(block), block, np.nan), window=window)
+        raster.descriptions, raster.units = tuple(bands_m), ("m",) * len(inner)
 
 
 def _named(lines: gpd.GeoDataFrame) -> list[str]:

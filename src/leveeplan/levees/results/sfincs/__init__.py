@@ -1,0 +1,1 @@
+"""A whole model for SFINCS, with which an engineer checks one storm in another program."""
