@@ -53,6 +53,7 @@ rule levee_buildings:
     params:
         has_coastline=study.site.land.sea_below_m is None,
         largest_building_m2=study.levees.largest_building_m2,
+        dollar=units_per_dollar(study.currency),
         code=code("levee_buildings"),
     script:
         "../workflow_scripts/levee_buildings.py"

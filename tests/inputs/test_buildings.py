@@ -141,3 +141,15 @@ def test_a_town_that_floods_every_year_is_warned_of(tmp_path):
         "ordinary year, 2.60 m, can stand over 0.3 m deep at 4 buildings"
         in ridge(tmp_path, pixel_m=4, levees={}).warnings
     )
+
+
+def test_people_with_no_land_under_them_are_counted(tmp_path):
+    rows = houses([*CORNERS, (0, -110)], usd=[1e6] * 6 + [100]).assign(heads=4)
+    assert "left out, with 4 people" in opened(tmp_path, rows, people="heads")[1]
+
+
+def test_a_points_footprint_follows_the_currency(tmp_path):
+    points = houses(CORNERS, usd=8e7)
+    with in_currency("JPY"):
+        buildings, _ = opened(tmp_path, points.set_geometry(points.centroid))
+    assert buildings["footprint"].iloc[0].area * 2**2 == pytest.approx(400)  # as for $800,000 on two floors

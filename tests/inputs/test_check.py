@@ -18,7 +18,7 @@ def check(folder, capsys, **settings):
 
 def test_it_leads_with_what_a_local_can_judge(tmp_path, capsys):
     (tmp_path / "damage.csv").write_text("depth_m,structure_damage,contents_damage\n0,0,0\n2,0.4,0\n")
-    levees = {"damage": {"curves": "damage.csv", "first_floor_m": 0.4}}
+    levees = {"flood_model": "still", "damage": {"curves": "damage.csv", "first_floor_m": 0.4}}
     code, printed = check(tmp_path, capsys, levees=levees)
     assert code == 0 and printed.startswith("ridge Today")
     assert "every year 1.50 m 0 $0" in printed and "100-year flood 2.90 m 4 $0.8M" in printed
@@ -32,6 +32,14 @@ def test_it_leads_with_what_a_local_can_judge(tmp_path, capsys):
         ({"site": {"places": [{"path": "wall.gpkg", "name": "label"}]}}, 'no column "label"'),
         ({"site": {"districts": {"path": "wall.gpkg"}}}, 'no column "name"'),
         ({"levees": {"damage": {"curves": "surges.csv"}}}, "curves need the columns"),
+        ({"levees": {"flood_model": "flow", "flow": {"manning": "surges.csv"}}}, "levees.flow.manning"),
+        (
+            {
+                "levees": {"flood_model": "flow"},
+                "site": {"defences": {"path": "wall.gpkg", "fragility": "crest_m"}},
+            },
+            'has the fragility "3"',
+        ),
         ({"levees": {"start_year": 2020}}, "outside the sea's years"),
         ({"policies": {"own_plans": {"mine": "surges.csv"}}}, 'no column "cell"'),
     ],

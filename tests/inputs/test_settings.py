@@ -4,6 +4,7 @@ import pytest
 
 from leveeplan.bundled import bundled
 from leveeplan.check.settings import USUAL, doubtful_settings
+from leveeplan.config.levees import Structures
 from leveeplan.config.load import load_study
 from leveeplan.errors import InputError
 
@@ -15,6 +16,9 @@ site:
   assets: {path: a, building_value: a}
   defences: {path: a}
 """
+FLOW = {"levees.flood_model": "flow"}
+PRICES = {name: 2e7 for name in Structures.model_fields if "street" not in name}
+YEN = {"currency": "JPY", "levees.budget_usd": 1e10, "levees.structures": PRICES}
 
 
 @pytest.fixture
@@ -48,8 +52,26 @@ def doubts(tmp_path):
         ({"levees.budget_usd": 100}, "in full"),
         ({"levees.cost_usd_per_km_m": 15_000}, "whole kilometre"),
         ({"levees.cost_usd_per_km_m": 2e9}, "unusually high"),
-        ({"levees.cost_usd_per_km_m": 2e9, "currency": "JPY"}, None),
-        ({"levees.cost_usd_per_km_m": 2e6, "currency": "JPY"}, "unusually low"),
+        (YEN | {"levees.cost_usd_per_km_m": 2e9}, None),
+        (YEN | {"levees.cost_usd_per_km_m": 2e6}, "unusually low"),
+        (
+            YEN | {"levees.cost_usd_per_km_m": 2e9, "levees.barriers": {}},
+            "Set levees.barriers.cost_usd_per_m.",
+        ),
+        ({"levees.barriers.cost_usd_per_m": 2.5}, "one metre of width"),
+        ({"levees.structures.outfall_usd": 730}, "price of one"),
+        ({"levees.structures.street_gate_usd": 1e5}, "no streets"),
+        (FLOW | {"sea_level.surge_hours": 1}, "in hours"),
+        (FLOW | {"sea_level.tide_m": 1, "sea_level.tide_range_m": 2.1}, None),
+        (FLOW | {"sea_level.tide_m": 1, "sea_level.tide_range_m": 6.9}, "in feet"),
+        (FLOW | {"levees.flow.manning": 0.4}, "unusually high"),
+        (FLOW | {"levees.flow.manning": "n.tif"}, None),
+        (FLOW | {"levees.flow.fragility": {"default": {3.5: 0, 4: 1}}}, "over the crest, not levels"),
+        (FLOW | {"levees.flow.fragility": {"poor": {0: 1}}}, "names no column"),
+        (FLOW | {"levees.flow": {"breaches": False, "breach_width_m": 30}}, "breaches is false"),
+        (FLOW | {"site.openings": {"path": "a", "width": "DIAM_IN"}}, "another unit"),
+        (FLOW | {"levees.appraisal": "paper"}, "ignore levees.flood_model"),
+        ({"levees.flood_model": "still", "sea_level.surge_hours": 20}, "ignore sea_level.surge_hours"),
         ({"currency": "JPY"}, "unconverted"),
         ({"site.assets.first_floor": "found_ht"}, "suggests feet"),
         ({"site.assets.first_floor": "found_ht", "site.assets.first_floor_unit": "ft"}, None),

@@ -54,6 +54,7 @@ def test_crests_in_z(tmp_path, file, z_ft, crest_ft, warned):
     opened = with_layer(tmp_path, "defences", drawn, file=file, crest="z", unit="ft")
     assert onset_m(opened) == pytest.approx(0.3048 * crest_ft)
     assert [each[:22] for each in opened.notes.warnings] == ["site.defences: Z is 0 "] * warned
+    assert opened.problem.ground.assumptions.empty
 
 
 def test_a_dip_narrower_than_a_pixel_stays_open(tmp_path):

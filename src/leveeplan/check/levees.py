@@ -20,6 +20,7 @@ from leveeplan.levees.results import agency
 from leveeplan.levees.results.cautions import warn_of_the_start
 from leveeplan.levees.results.districts import place_in_districts
 from leveeplan.levees.results.outcome import outcome_of
+from leveeplan.levees.storms import flow_notes
 
 SHOWN_YEARS = (1, 10, 100, 1000)
 
@@ -35,7 +36,7 @@ class Findings:
 
 
 def _remarks(study: Study, problem: Problem) -> list[str]:
-    remarks = list(problem.appraisal.notes)
+    remarks = [*problem.appraisal.notes, *(flow_notes(problem.flow) if problem.flow else ())]
     is_default = study.sweep.cost_usd_per_km_m == Sweep().cost_usd_per_km_m
     stated = study.levees.cost_usd_per_km_m or study.policies.cases[0].cost_usd_per_km_m
     if study.currency != "USD" and is_default and not stated:

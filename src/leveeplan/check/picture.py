@@ -2,6 +2,7 @@
 
 import math
 import re
+from itertools import cycle
 from pathlib import Path
 from typing import Any
 
@@ -24,7 +25,8 @@ from leveeplan.files import atomic, read_json
 from leveeplan.levees.ground.frame import Frame
 from leveeplan.levees.ground.links import centres_of, segments_of
 from leveeplan.levees.ground.structures import DEFENCE, OPENING
-from leveeplan.style import GREEN, INK, LAND, ORANGE, PINK, RED, SEA
+from leveeplan.levees.results.assumptions import RELIED_ON, assumptions, middles_of
+from leveeplan.style import GREEN, INK, LAND, ORANGE, PINK, RED, SEA, YELLOW
 
 HEIGHTS = ["#3b0f70", "#8c2981", "#de4968", "#fe9f6d", "#f3e3b5", "#c9d3a0", "#93ab7c", "#5f7d5c"]
 FLOODS = ["#1f4e9c", "#4f94d4", "#93c7ec", "#c9bfe3"]  # from the most frequent
@@ -72,6 +74,16 @@ def _draw_warnings(axes: Axes, frame: Frame, warnings: list[str]) -> list[Artist
     return list(axes.plot(x, y, "o", color=RED, label="Named in a warning", **look))
 
 
+def _draw_assumptions(axes: Axes, found: Findings) -> list[Artist]:
+    """Mark each gap that was closed and the like. The defences that are relied on are drawn already."""
+    table, keys = assumptions(found.problem), []
+    for (kind, rows), marker in zip(table[table["kind"] != RELIED_ON].groupby("kind"), cycle("XD^vP")):
+        x, y = shapely.get_coordinates(middles_of(rows["geometry"].to_numpy())).T
+        look: dict[str, Any] = {"color": YELLOW, "markeredgecolor": INK, "markersize": 7, "zorder": 4}
+        keys += axes.plot(x, y, marker, label=f"Assumed: {kind}", **look)
+    return list(keys)
+
+
 def _draw_today(axes: Axes, found: Findings, warnings: list[str]) -> list[Artist]:
     ground, buildings = found.problem.ground, found.problem.appraisal.buildings
     keys, table = _draw_water(axes, found), ground.structures
@@ -88,6 +100,7 @@ def _draw_today(axes: Axes, found: Findings, warnings: list[str]) -> list[Artist
         (own, "Own plans", PINK, 2),
     ):
         keys += _draw_lines(axes, shapes, label, color=colour, linewidth=width)
+    keys += _draw_assumptions(axes, found)
     keys += _draw_warnings(axes, ground.frame, warnings)
     whole = shapely.box(0, 0, *ground.frame.shape[::-1])
     left, top, right, bottom = (

@@ -94,8 +94,8 @@ def _levees(found: Findings) -> Iterator[str]:
         else {1: given(settings.discount_rate)}
     )
     yield (
-        f"appraisal: {settings.appraisal}, from {starts[0]} to {appraisal.seas.ends[-1]}, in "
-        f"{plural(len(starts), 'period')}, discounted at "
+        f"{'flowing' if settings.flows else 'still'} water; appraisal: {settings.appraisal}, from "
+        f"{starts[0]} to {appraisal.seas.ends[-1]}, in {plural(len(starts), 'period')}, discounted at "
         f"{' then '.join(setting('discount_rate', rates[year]) for year in sorted(rates))} a year"
     )
     yield (

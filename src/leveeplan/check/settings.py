@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from pydantic import BaseModel
 
 from leveeplan.config.currencies import units_per_dollar
+from leveeplan.config.flow import DEFAULT
 from leveeplan.config.study import Study
 
 
@@ -28,6 +29,8 @@ _COST = Usual(1e5, 5e8, "It is for a whole kilometre of levee one metre high, wr
 _BUDGET = Usual(1e4, math.inf, "Write it in full, not in thousands or millions", True)
 _SCALE = Usual(0.1, 5, "It is a factor: 1.25 for 25% more")
 _METRES = "It is in metres"
+_A_METRE = "It is for one metre of width, written in full"
+_ONE = "It is the price of one, written in full"
 _CASE = {"discount_rate": _RATE, "cost_usd_per_km_m": _COST, "budget_usd": _BUDGET, "damage_scale": _SCALE}
 USUAL = {
     **{
@@ -53,9 +56,24 @@ USUAL = {
     "site.assets.usd_each": Usual(500, 1e9, "It is the value of one asset, written in full", True),
     "site.assets.assumed_floors": Usual(1, 20, "It counts storeys"),
     "sea_level.trend_mm_per_year": Usual(0.05, 25, "It is in millimetres a year"),
+    "sea_level.tide_range_m": Usual(0, 13, _METRES),
+    "sea_level.surge_hours": Usual(4, 200, "It is in hours, and a shorter surge floods less"),
+    "levees.flow.manning": Usual(0, 0.15, "Towns have 0.02 to 0.15, and rougher ground floods less"),
+    "levees.flow.breach_width_m": Usual(10, 300, _METRES),
+    "levees.flow.cell_m": Usual(0, 500, "Wider cells flood their far side too soon"),
+    "levees.flow.step_s": Usual(20, 900, "It is in seconds"),
+    "levees.setback_m": Usual(0, 20, _METRES),
+    "levees.barriers.cost_usd_per_m": Usual(2e4, 5e7, _A_METRE, True),
+    "levees.structures.tide_gate_usd_per_m": Usual(2e3, 5e6, _A_METRE, True),
+    "levees.structures.street_gate_usd": Usual(5e3, 2e7, _ONE, True),
+    "levees.structures.outfall_usd": Usual(5e3, 1e8, _ONE, True),
     "solver.gap": Usual(0, 0.25, "It is a fraction: 0.005 for 0.5%"),
 }
 _PRACTICE_ONLY = ("levees.freeboard_m", "levees.upkeep_share", "levees.cost_uplift", "levees.damage")
+_BREACHES_ONLY = ("levees.flow.breach_width_m", "levees.flow.fragility", "site.defences.fragility")
+_FLOW_ONLY = ("levees.flow", "sea_level.tide_range_m", "sea_level.surge_hours", "site.defences.fragility")
+_FLOW_ONLY_SIZES = ("site.openings.width", "site.openings.height")
+_SIZE_UNIT = re.compile(r"[\W_](m|cm|mm|ft|in)\W*$")
 _COLUMNS_OF_PRACTICE = ("contents_value", "first_floor", "first_floor_level")
 _FEET = re.compile(r"(^|[\W_])(ft|feet|foot)($|[\W_])|(ht|elev|ffe|height)_?ft$")
 _METRIC = re.compile(r"[\W_](m|met(er|re)s?)($|[\W_])")
@@ -115,6 +133,31 @@ def _units(study: Study) -> Iterator[str]:
             yield f"{said} as a level on the datum, though its name suggests a height above the ground."
 
 
+def _flowing_water(study: Study) -> Iterator[str]:
+    """Test the tide's range against the tide, a fragility against its crest, and a size against its name."""
+    sea, openings = study.sea_level, study.site.openings
+    # Where the datum is near mean sea level, the range is about twice the tide. On a chart datum it is less.
+    if sea.tide_m is not None and (sea.tide_range_m or 0) > 2.5 * max(sea.tide_m, 0) + 1.5:
+        yield (
+            f"sea_level.tide_range_m is {sea.tide_range_m:g}, far more than twice the high tide of "
+            f"{sea.tide_m:g} m. If it is in feet, storms are too short."
+        )
+    for name, curve in study.levees.flow.fragility.items():
+        if min((over_m for over_m, chance in curve.items() if chance), default=0) > 1.5:
+            yield (
+                f'levees.flow.fragility: "{name}" gives no chance until over 1.5 m of water passes the '
+                "crest. "
+                "Its heights are metres over the crest, not levels or feet."
+            )
+    for setting in ("width", "height"):
+        named = _SIZE_UNIT.search((getattr(openings, setting, None) or "").lower())
+        if openings and named and named[1] != openings.unit:
+            yield (
+                f'site.openings.{setting} is "{getattr(openings, setting)}", and is read in {openings.unit}, '
+                "though its name suggests another unit. Set site.openings.unit."
+            )
+
+
 def _ignored(study: Study, changed: list[str]) -> Iterator[tuple[list[str], str]]:
     """Settings that may have been given in vain, each group with the reason."""
     levees, assets = study.levees, study.site.assets
@@ -136,8 +179,40 @@ def _ignored(study: Study, changed: list[str]) -> Iterator[tuple[list[str], str]
             ["site.assets.first_floor_unit"],
             "no column of floors is named (levees.damage.first_floor_m is in metres)",
         )
+    if not levees.flows:
+        choice = "levees.appraisal is paper" if levees.appraisal == "paper" else "levees.flood_model is still"
+        yield [*_FLOW_ONLY, *_FLOW_ONLY_SIZES], choice
+    elif not levees.flow.breaches:
+        yield list(_BREACHES_ONLY), "levees.flow.breaches is false"
+    elif (
+        set(map(str.casefold, levees.flow.fragility)) - {DEFAULT} and "site.defences.fragility" not in changed
+    ):
+        yield (
+            ["levees.flow.fragility"],
+            f"site.defences.fragility names no column (a curve `{DEFAULT}` still holds)",
+        )
+    if not {*_FLOW_ONLY_SIZES} & set(changed):
+        yield ["site.openings.unit"], "it is only for columns named in site.openings.width and height"
+    if not study.site.places:
+        yield ["levees.structures.street_gate_usd"], "site.places gives no streets"
     if not levees.robustness.enabled:
         yield ["levees.robustness.terrain_error_m"], "levees.robustness is not enabled"
+
+
+def _unconverted(study: Study, changed: list[str]) -> Iterator[str]:
+    """Default prices are in dollars, which will not do for a currency ten times smaller or more."""
+    levees, left = study.levees, []
+    if not any(setting.endswith("cost_usd_per_km_m") for setting in changed):
+        left.append("levees.cost_usd_per_km_m")
+    if not any(setting.endswith("budget_usd") for setting in changed):
+        left.append("levees.budget_usd")
+    if levees.appraisal == "practice":
+        left += [f"levees.structures.{name}" for name, price in levees.structures if price is None]
+        left = [setting for setting in left if study.site.places or "street" not in setting]
+    if levees.barriers and "cost_usd_per_m" not in levees.barriers.model_fields_set:
+        left.append("levees.barriers.cost_usd_per_m")
+    if left and units_per_dollar(study.currency) > 1:
+        yield f"Defaults in dollars are read unconverted as {study.currency}. Set {', '.join(left)}."
 
 
 def doubtful_settings(study: Study) -> list[str]:
@@ -145,12 +220,18 @@ def doubtful_settings(study: Study) -> list[str]:
     changed = list(_changed(study))
     names = [setting for setting, _ in changed]
     warnings = [*_absurd(changed, study.currency), *_units(study)]
+    levees = study.levees
+    warnings += _flowing_water(study) if levees.flows else []
+    if (
+        levees.appraisal == "paper"
+        and levees.flood_model == "flow"
+        and "flood_model" in levees.model_fields_set
+    ):
+        warnings.append(
+            "The levees ignore levees.flood_model, as levees.appraisal is paper, whose water is still."
+        )
     for settings, reason in _ignored(study, names):
         if given := [setting for setting in settings if setting in names]:
             warnings.append(f"The levees ignore {', '.join(given)}, as {reason}.")
-    if units_per_dollar(study.currency) > 1 and not any(name.endswith("cost_usd_per_km_m") for name in names):
-        warnings.append(
-            f"The levees' cost is the paper's, in dollars, and is read unconverted as {study.currency}. "
-            "Set levees.cost_usd_per_km_m and budget_usd."
-        )
+    warnings += _unconverted(study, names)
     return list(dict.fromkeys(warnings))

@@ -1,4 +1,4 @@
-"""Roughly what a dollar buys of other currencies. It scales the limits on amounts, and no result."""
+"""Roughly what a dollar buys of other currencies. It scales limits and rules of thumb, never a cost."""
 
 # To the nearest power of ten. A currency that is not listed is taken to be near a dollar.
 _PER_DOLLAR = {

@@ -8,6 +8,7 @@ import pandas as pd
 import shapely
 
 from leveeplan.arrays import Flags, Floats, Integers
+from leveeplan.config.currencies import units_per_dollar
 from leveeplan.errors import InputError
 from leveeplan.io.notes import Notes
 from leveeplan.io.shapes import Shapes, polygons_of
@@ -17,8 +18,8 @@ from leveeplan.levees.ground.flood import Heights
 from leveeplan.levees.ground.footing import left_out, on_piers, out_of_pits
 from leveeplan.levees.ground.ground import Ground
 from leveeplan.levees.ground.links import centres_of, pixels_at
-from leveeplan.levees.ground.unvalued import warn_of_unvalued
-from leveeplan.words import money, plural
+from leveeplan.levees.ground.unvalued import warn_of_people_adrift, warn_of_unvalued
+from leveeplan.words import currency, money, plural
 
 MOST_PIXELS_ACROSS = 48  # a larger parcel is sampled
 SAME_ONSET_M = 0.01
@@ -101,7 +102,9 @@ def _are_built_over(buildings: gpd.GeoDataFrame, ground: Ground, largest_m2: flo
     one, other = shapely.STRtree(polygons).query(polygons, "dwithin", distance=0.5 / ground.frame.pixel_m)
     apart = len(polygons) - len(set(one[one != other]))
     are_footprints = len(polygons) >= LEAST_TO_JUDGE and apart > APART_SHARE * len(polygons)
-    return large & (are_footprints | (building_usd >= BUILT_OVER_USD_PER_M2 * area_m2))
+    return large & (
+        are_footprints | (building_usd >= BUILT_OVER_USD_PER_M2 * units_per_dollar(currency()) * area_m2)
+    )
 
 
 def _footprints(
@@ -109,7 +112,8 @@ def _footprints(
 ) -> Shapes:
     """What no line may cross. Without it the cheapest levee would be a ring round one pixel."""
     pixel_m, shapes = ground.frame.pixel_m, buildings.geometry.to_numpy()
-    area_m2, by_value_m2 = shapely.area(shapes) * pixel_m**2, buildings["value_usd"].to_numpy() / USD_PER_M2
+    area_m2 = shapely.area(shapes) * pixel_m**2
+    by_value_m2 = buildings["value_usd"].to_numpy() / (USD_PER_M2 * units_per_dollar(currency()))
     least_m2 = np.where(buildings["building_usd"] > 0, largest_m2, 0.0)
     closed_m2 = np.where(
         area_m2 > 0,
@@ -172,6 +176,7 @@ def place_buildings(
     adrift += np.array(kept)[afloat].tolist()
     buildings, partly_awash = buildings[~afloat].reset_index(drop=True), partly_awash[kept][~afloat]
     adrift_usd = parcels["value_usd"].to_numpy()[adrift]
+    warn_of_people_adrift(parcels.iloc[adrift], notes)
     omitted = left_out(shapes[adrift], adrift_usd, ground, notes)
     buildings["ground_m"], lifted = out_of_pits(buildings, ground, notes)
     buildings["onset_m"] = np.maximum(buildings["ground_m"], onset_m.ravel()[buildings["anchor"]])
