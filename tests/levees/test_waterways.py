@@ -56,7 +56,7 @@ def test_a_dock_entrance_stays_open_however_narrow(tmp_path, entrance_m):
 def test_a_barrier_is_built_only_where_it_beats_the_walls(tmp_path):
     outcome, solved = dock(tmp_path, PAPER | {"barriers": {"cost_usd_per_m": 10_000}}).solve()
     (barrier,) = fixed_structures(outcome).itertuples()
-    assert barrier.kind == "barrier" and barrier.width_m == pytest.approx(20, abs=2)  # a pixel
+    assert barrier.kind == "barrier" and barrier.width_m == pytest.approx(20, abs=0.5)
     by_hand_usd = 10_000 * barrier.width_m + 20 * (FLOOD_M - BED_M) * USD_PER_M2
     assert outcome.costs["fixed"].total_usd == pytest.approx(by_hand_usd, rel=0.02)
     assert solved["fixed"].bound_usd == pytest.approx(by_hand_usd, rel=0.02)
@@ -120,3 +120,13 @@ def test_a_wall_across_a_street_between_two_dikes_is_no_raise(tmp_path):
     opened = ridge(tmp_path, pixel_m=10, site=site, levees=PRACTICE)
     profile = opened.outcome(wall=lines([(-8, 75), (8, 75)], crest_m=[3.0])).evaluator.profile
     assert profile.base_m.tolist() == [TOWN_M, TOWN_M]
+
+
+@pytest.mark.parametrize(("budget_usd", "can_close"), [(140_000, False), (270_000, True), (420_000, True)])
+def test_a_barrier_that_is_begun_early_keeps_to_each_periods_budget(tmp_path, budget_usd, can_close):
+    """It costs $800,000, of which $300,000 is in two parts that cannot be divided."""
+    houses(BESIDE_THE_DOCK).to_file(tmp_path / "houses.gpkg")
+    levees = PAPER | {"barriers": {"cost_usd_per_m": 15_000}, "budget_usd": budget_usd}
+    outcome, _ = ridge(tmp_path, dock_m, pixel_m=10, levees=levees, sea_level={"end_year": 2080}).solve()
+    assert outcome.evaluator.is_within_budget(outcome.steps("fixed"))
+    assert len(fixed_structures(outcome)) == can_close

@@ -14,8 +14,10 @@ from leveeplan.levees.ground.links import pieces_of, segments_of
 from leveeplan.levees.ground.segments import distinct_segments, joined_lines
 from leveeplan.levees.problem import Problem
 from leveeplan.levees.works.steps import ROUNDING, Steps
+from leveeplan.levees.works.unit_costs import Profile
 
 TIE_IN_LENGTH_M = 4.0  # how far a line runs on into high ground
+SHORTEST_SECTION = 0.01  # of a pixel
 SHORTEST_BREAK_M = 25.0  # a shorter run of high ground does not interrupt a line
 
 
@@ -62,17 +64,48 @@ def _standing_m(plan: gpd.GeoDataFrame, lines: Shapes, counted: pd.Series) -> tu
     return both.points[ours], crest_m[ours]
 
 
+def _due_usd(plan: gpd.GeoDataFrame, period: int, problem: Problem) -> float:
+    """The most that a period could have to pay."""
+    segments, steps = distinct_segments(plan.geometry.to_numpy()), steps_of(plan)
+    profile = problem.unit_costs.along(segments.points)
+    due_usd, before_usd = (
+        profile.cost_usd(segments.highest(np.where(counted, steps.crest_m, -np.inf))).sum()
+        for counted in (steps.period <= period, (steps.trigger_rise_m <= 0) & (steps.period < period))
+    )
+    return float(due_usd - before_usd)
+
+
+def fits_the_budgets(plan: gpd.GeoDataFrame, problem: Problem, budgets_usd: Floats) -> bool:
+    """Whether a drawn plan fits. A gate is built whole, so beginning early can take more than is spare."""
+    return all(
+        _due_usd(plan, period, problem) <= budgets_usd[period] * (1 + ROUNDING)
+        for period in plan["period"].unique()
+    )
+
+
+def _length_costing(
+    usd: float, line: shapely.LineString, parts: Floats, along: Profile, before_m: Floats, crest_m: float
+) -> float:
+    """The shortest start of a line whose raising costs at least that much. `parts` are its segments."""
+    after_m, crossings = np.maximum(before_m, crest_m), along.crossings
+    wall_usd = along.wall_usd(after_m) - along.wall_usd(before_m)
+    order = np.argsort(shapely.line_locate_point(line, shapely.points(along.pieces.middles)))
+    knots = np.r_[0, wall_usd[order].cumsum()], np.r_[0, along.pieces.lengths[order].cumsum()]
+    is_new = along.needs(after_m) & ~along.needs(before_m)
+    places = shapely.line_locate_point(line, shapely.points(crossings.points(parts)[is_new]))
+    # With none of its structures, with the first, with the first two, and so on.
+    left_usd = usd - np.r_[0, crossings.usd[is_new][places.argsort()].cumsum()]
+    of_wall = np.where(left_usd > 0, np.interp(left_usd, *knots), 0)
+    return float(np.maximum(of_wall, np.r_[0, np.sort(places)] + SHORTEST_SECTION).min())
+
+
 def _begun_in_time(plan: gpd.GeoDataFrame, problem: Problem, budgets_usd: Floats) -> gpd.GeoDataFrame:
     """Where a period's budget falls short, move sections that need no trigger to the period before."""
     for period, budget_usd in reversed(list(enumerate(budgets_usd))[1:]):
-        sure = plan["trigger_rise_m"] <= 0
-        segments, steps = distinct_segments(plan.geometry.to_numpy()), steps_of(plan)
-        profile = problem.unit_costs.along(segments.points)
-        due_usd, before_usd = (
-            profile.cost_usd(segments.highest(np.where(counted, steps.crest_m, -np.inf))).sum()
-            for counted in (plan["period"] <= period, sure & (plan["period"] < period))
+        sure, excess_usd = (
+            plan["trigger_rise_m"] <= 0,
+            _due_usd(plan, period, problem) - budget_usd * (1 + ROUNDING / 2),
         )
-        excess_usd = due_usd - before_usd - budget_usd * (1 + ROUNDING / 2)
         for row in plan[sure & (plan["period"] == period)].sort_values("crest_m").itertuples():
             if excess_usd <= 0:
                 break
@@ -82,15 +115,9 @@ def _begun_in_time(plan: gpd.GeoDataFrame, problem: Problem, budgets_usd: Floats
             usd = along.piece_cost_usd(np.maximum(before_m, row.crest_m)) - along.piece_cost_usd(before_m)
             plan.loc[row.Index, "period"] = period - 1
             if usd.sum() > excess_usd * (1 + 1e-6):
-                order = np.argsort(
-                    shapely.line_locate_point(row.geometry, shapely.points(along.pieces.middles))
-                )
                 # Moving a hair more keeps rounding from leaving the period over its budget.
-                moved_usd, ends = usd[order].cumsum(), along.pieces.lengths[order].cumsum()
-                cut = np.interp(excess_usd + budget_usd * ROUNDING, np.r_[0, moved_usd], np.r_[0, ends])
-                if order[last := ends.searchsorted(cut)] in along.crossing_piece:  # a gate is built whole
-                    cut = ends[last]
-                cut = max(cut, 0.01)
+                wanted_usd = excess_usd + budget_usd * ROUNDING
+                cut = _length_costing(wanted_usd, row.geometry, parts, along, before_m, row.crest_m)
                 plan.loc[row.Index, "geometry"] = substring(row.geometry, 0, cut)
                 if row.geometry.length > cut:
                     plan.loc[len(plan)] = [

@@ -7,6 +7,7 @@ import numpy as np
 from leveeplan.arrays import Flags, Floats
 from leveeplan.levees.evaluate.costs import Costs
 from leveeplan.levees.solve.decisions import Decisions
+from leveeplan.levees.solve.drawing import drawn, fits_the_budgets
 from leveeplan.levees.solve.stretches import Stretches
 from leveeplan.levees.works.steps import NO_STEPS, ROUNDING, Steps
 
@@ -56,4 +57,22 @@ class Incumbent:
         key = np.packbits(schedule).tobytes()
         if key not in self._tried and np.isfinite(self.early_payment_usd(schedule)):
             self._tried.add(key)
-            self.best = min(self.best, self.costed(schedule), key=lambda solution: solution.total_usd)
+            trial = self.costed(schedule)
+            if trial.total_usd >= self.best.total_usd:
+                return
+            if self.can_be_drawn(trial.steps):
+                self.best = trial
+            else:  # a period later, there is one more budget to build ahead from
+                later = trial.steps._replace(period=trial.steps.period + 1)
+                self.offer(self.stretches.schedule(later, self.decisions))
+
+    def can_be_drawn(self, steps: Steps) -> bool:
+        """Whether the sections that are built ahead keep to the budgets with their structures whole."""
+        evaluator = self.stretches.evaluator
+        if (
+            not evaluator.profile.crossings.usd.any()
+            or (evaluator.most_paid_usd(steps) <= self.budget_usd).all()
+        ):
+            return True
+        plan = drawn(evaluator.lines, steps, evaluator.problem, self.budget_usd)
+        return fits_the_budgets(plan, evaluator.problem, self.budget_usd)

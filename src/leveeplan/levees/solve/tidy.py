@@ -65,7 +65,11 @@ def tidied(incumbent: Incumbent, most_usd: float) -> Solution:
                     continue
                 trial, trials = incumbent.costed(variant), trials - 1
                 is_cheap = trial.total_usd <= min(most_usd, best.total_usd * (1 + SHARE_FOR_A_STEP))
-                if is_cheap and _size(trial, project) < _size(best, project):
+                if (
+                    is_cheap
+                    and _size(trial, project) < _size(best, project)
+                    and incumbent.can_be_drawn(trial.steps)
+                ):
                     best = trial
                     break
     return best

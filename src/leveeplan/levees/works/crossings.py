@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from leveeplan.arrays import Floats, Integers
 from leveeplan.levees.ground.ground import Ground
-from leveeplan.levees.ground.links import SOUTH, centres_of, ends_of
+from leveeplan.levees.ground.links import EAST, SOUTH, centres_of, ends_of
 from leveeplan.levees.ground.waterways import CREEK, Waterways
 
 BARRIER, TIDE_GATE, STREET_GATE, OUTFALL = "barrier", "tide gate", "street gate", "outfall"
@@ -47,8 +47,12 @@ def closures(
     segment, links, kind = waterways.closed_by(segments)
     crossing, width = segments[segment], ground.frame.shape[1]
     run = np.abs(crossing[:, 1] - crossing[:, 0])
-    # A slanting line crosses more straight links for its length than one along a row does.
-    width_m = ground.frame.pixel_m * np.where(links % 4 <= SOUTH, np.hypot(*run.T) / run.sum(axis=1), 1.0)
+    # Each link that the line crosses squarely is a pixel of width. Those that it crosses because it slants
+    # share what the slant adds to its length.
+    across, aside = np.where(links % 4 == EAST, run.T[::-1], run.T)
+    is_slanting = (links % 4 <= SOUTH) & ((across < aside) | ((across == aside) & (links % 4 == EAST)))
+    share = np.where(is_slanting, across / (np.hypot(across, aside) + aside), 1.0)
+    width_m = ground.frame.pixel_m * share
     return Crossings(
         segment=segment,
         share=share_at_links(crossing, links, width),

@@ -51,13 +51,18 @@ class Profile:
         """Whether each segment closes a channel. It then stands open to the daily tide."""
         return np.isin(np.arange(self.segments), self.crossings.segment[self.crossings.kind == BARRIER])
 
-    def structure_usd(self, crest_m: Floats) -> Floats:
-        """The cost of the structures on each piece, at its segment's crest."""
-        needed = crest_m[self.crossings.segment] > self.crossings.base_m + DRY_WITHIN_M
-        return np.bincount(self.crossing_piece[needed], self.crossings.usd[needed], len(self.length_m))
+    def needs(self, crest_m: Floats) -> Flags:
+        """Whether each crossing needs its structure, at its segment's crest."""
+        return crest_m[self.crossings.segment] > self.crossings.base_m + DRY_WITHIN_M
 
     def piece_cost_usd(self, crest_m: Floats) -> Floats:
         """The cost of building each piece from nothing to its segment's crest, with its structures."""
+        cost_usd, needed = self.wall_usd(crest_m), self.needs(crest_m)
+        np.add.at(cost_usd, self.crossing_piece[needed], self.crossings.usd[needed])
+        return cost_usd
+
+    def wall_usd(self, crest_m: Floats) -> Floats:
+        """The same without the structures."""
         height_m = crest_m[self.pieces.segment] - self.base_m
         needed = height_m > DRY_WITHIN_M
         paid_m = np.where(self.on_defence, height_m, np.maximum(height_m, self.min_height_m))[needed]
@@ -65,7 +70,7 @@ class Profile:
         cost_usd[needed] = (self.usd_per_m2[needed] * paid_m + self.land_usd_per_m[needed]) * self.length_m[
             needed
         ]
-        return cost_usd + self.structure_usd(crest_m) if len(self.crossings.usd) else cost_usd
+        return cost_usd
 
     def cost_usd(self, crest_m: Floats) -> Floats:
         """The cost of building each segment from nothing to its crest. Minus infinity builds nothing."""
