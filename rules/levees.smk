@@ -10,6 +10,7 @@ with plain_errors():
 
 LEVEES = f"{OUT}/levees"
 LEVEE_TABLES = "summary projects pathways survey annual_damage return_periods benefit_cost assumed".split()
+LEVEE_TABLES += ["basins", "caution"] if study.levees.flows else ["basins"]
 LEVEE_TABLES += ["districts"] if study.site.districts else []
 
 
@@ -88,9 +89,30 @@ rule levee_candidates:
         "../workflow_scripts/levee_candidates.py"
 
 
+rule solve_cautious:
+    input:
+        **LEVEE_SITE,
+    output:
+        f"{LEVEES}/solved/cautious.parquet",
+    log:
+        f"{LOGS}/levees/cautious.log",
+    benchmark:
+        f"{LOGS}/levees/cautious.tsv"
+    priority: 20
+    conda:
+        ENV
+    params:
+        **levee_settings(*REPORTED_ONLY, "flow"),
+        solver=study.solver.plain("name", "gap", "effort", "time_limit_s"),
+        code=code("solve_cautious"),
+    script:
+        "../workflow_scripts/solve_cautious.py"
+
+
 rule solve_levees:
     input:
         **LEVEE_SITE,
+        cautious=rules.solve_cautious.output[0] if study.levees.flows else [],
         candidates=rules.levee_candidates.output[0],
     output:
         f"{LEVEES}/solved/plans.parquet",

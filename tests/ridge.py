@@ -22,7 +22,7 @@ from leveeplan.levees.candidates.generate import find_candidates
 from leveeplan.levees.evaluate.own_plans import own_plan
 from leveeplan.levees.reading import problem_of
 from leveeplan.levees.results.outcome import outcome_of
-from leveeplan.levees.solve.policies import solve_policies
+from leveeplan.levees.solve.under_flow import CAUTIOUS, solve_levees
 
 UTM, MIDDLE, SIDE_M = "EPSG:32619", (330_000, 4_690_000), 240
 GAP_M, SILL_M, TOWN_M, RIDGE_M = 20, 2.0, 1.5, 6.0
@@ -119,7 +119,8 @@ class Opened:
 
     def solve(self):
         """The outcome of both policies, and what the solver proved."""
-        solved = solve_policies(self.problem, find_candidates(self.problem), self.study.solver)
+        solved = solve_levees(self.problem, find_candidates(self.problem), self.study.solver)
+        solved.pop(CAUTIOUS, None)
         return outcome_of(self.problem, {policy: one.plan for policy, one in solved.items()}, {}), solved
 
 

@@ -66,7 +66,7 @@ def tiny_seas(rises_m, probability, periods=2):
 
 
 def tiny_problem(ground, pixels, usd, seas, **levees):
-    """A house on each of the (row, column) `pixels`."""
+    """A house on each of the (row, column) `pixels`. The water is still, unless `levees` say otherwise."""
     row, column = np.transpose(pixels)
     shapes = ground.frame.to_map(shapely.box(column + 0.2, row + 0.2, column + 0.8, row + 0.8))
     usd = np.asarray(usd, dtype=float)
@@ -75,4 +75,6 @@ def tiny_problem(ground, pixels, usd, seas, **levees):
     columns |= dict.fromkeys(("contents_usd", "first_floor_m", "people"), np.nan)
     notes = Notes(quiet=True)
     buildings = place_buildings(gpd.GeoDataFrame(columns, geometry=shapes), ground, True, 5000, notes)
-    return problem_of(ground, buildings, seas, Levees(**levees).filled(CASE), Accounting(), notes)
+    return problem_of(
+        ground, buildings, seas, Levees(**{"flood_model": "still"} | levees).filled(CASE), Accounting(), notes
+    )

@@ -31,6 +31,7 @@ set-resources:
     runtime: 30 * attempt
   levee_buildings: *levees
   levee_candidates: *levees
+  solve_cautious: *levees
   solve_levees: *levees
   levee_tables: *levees
   levee_storm: *levees

@@ -1,6 +1,5 @@
 """A wall across the ridge's gap under other costs, rates and terrain, against sums done by hand."""
 
-from collections import defaultdict
 from types import SimpleNamespace
 
 import geopandas as gpd
@@ -27,7 +26,7 @@ def opened(tmp_path_factory):
 def tables(opened):
     plan = own_plan(lines(ACROSS, crest_m=[3.0]), "wall", opened.problem, opened.notes)
     solved = SimpleNamespace(plan=plan, total_usd=DEAR_WALL_USD, bound_usd=DEAR_WALL_USD)
-    return robustness(opened.problem, {"fixed": solved, "triggers": solved}, defaultdict(lambda: solved))
+    return robustness(opened.problem, {"fixed": solved, "triggers": solved}, {})
 
 
 def test_a_wall_that_saves_twice_its_cost_does_not_pay_at_three_times_the_price(tables):

@@ -26,7 +26,8 @@ from leveeplan.levees.results.outcome import Outcome, outcome_of
 from leveeplan.levees.results.projects import projects
 from leveeplan.levees.results.structures import structures_layer, warn_of_barriers
 from leveeplan.levees.results.summary import buildings_layer, lines_layer, summary
-from leveeplan.levees.solve.policies import Solved, solve_policies
+from leveeplan.levees.solve.policies import Solved
+from leveeplan.levees.solve.under_flow import CAUTIOUS, solve_levees
 
 OWN_POLICY = "own"
 BUILDING_COLUMNS = ["value_usd", "building_usd", "people", "ground_m", "onset_m"]
@@ -173,7 +174,8 @@ def optimise_levees(study: Study) -> Plans:
             name: read_own_plan(layer, f"levees.own_plans.{name}", problem, notes)
             for name, layer in problem.appraisal.settings.own_plans.items()
         }
-        solved = solve_policies(problem, study._site.candidates(problem), study._settings.solver)
+        solved = solve_levees(problem, study._site.candidates(problem), study._settings.solver)
+        solved.pop(CAUTIOUS, None)
         outcome = outcome_of(problem, {policy: one.plan for policy, one in solved.items()}, own)
         warn_of_the_plan(outcome, solved, notes)
         standing = {

@@ -40,6 +40,7 @@ USUAL = {
     },
     "levees.upkeep_share": Usual(0, 0.1, "It is a fraction: 0.01 for 1% a year"),
     "levees.cost_uplift": Usual(0, 1.5, "It is the fraction that is added: 0.6 for 60% more"),
+    "levees.life_years": Usual(10, 200, "It is in years"),
     "levees.over_water_factor": Usual(1, 20, "It is a factor: 1.5 for 50% more"),
     "levees.freeboard_m": Usual(0, 1.5, _METRES),
     "levees.min_height_m": Usual(0, 5, _METRES),
@@ -69,7 +70,13 @@ USUAL = {
     "levees.structures.outfall_usd": Usual(5e3, 1e8, _ONE, True),
     "solver.gap": Usual(0, 0.25, "It is a fraction: 0.005 for 0.5%"),
 }
-_PRACTICE_ONLY = ("levees.freeboard_m", "levees.upkeep_share", "levees.cost_uplift", "levees.damage")
+_PRACTICE_ONLY = (
+    "levees.freeboard_m",
+    "levees.upkeep_share",
+    "levees.cost_uplift",
+    "levees.life_years",
+    "levees.damage",
+)
 _BREACHES_ONLY = ("levees.flow.breach_width_m", "levees.flow.fragility", "site.defences.fragility")
 _FLOW_ONLY = ("levees.flow", "sea_level.tide_range_m", "sea_level.surge_hours", "site.defences.fragility")
 _FLOW_ONLY_SIZES = ("site.openings.width", "site.openings.height")

@@ -80,7 +80,7 @@ class Levees(Settings):
     """A lower levee costs as much as one of this height. By default 1, or with `paper` the minimum raise."""
     appraisal: Literal["practice", "paper"] = "practice"
     """`practice` is flood agencies' accounting. `paper` is the hexagons', so that the two can be compared."""
-    flood_model: Literal["flow", "still"] = "still"
+    flood_model: Literal["flow", "still"] = "flow"
     """`flow` runs storms that last hours. `still` fills all that the peak reaches, and `paper` implies it."""
     flow: Flow = Flow()
     """How the water flows."""
@@ -92,6 +92,8 @@ class Levees(Settings):
     """With `practice`: a new crest holds water only up to this far below it."""
     upkeep_share: Share = 0.01
     """With `practice`: the yearly upkeep, as a share of what was built."""
+    life_years: Annotated[Number, Field(ge=1, le=500)] = 50.0
+    """With `practice`: how long a levee lasts. What is left of that when the study ends is credited."""
     cost_uplift: Annotated[Number, Field(ge=0, le=5)] = 0.0
     """With `practice`: added to building costs for optimism and contingency, 0.6 for 60%."""
     over_water_factor: Positive = 1.0

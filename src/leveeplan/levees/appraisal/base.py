@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -25,6 +26,7 @@ class Appraisal(ABC):
     freeboard_m = 0.0
     upkeep_share = 0.0  # a year, of what was paid to build
     cost_uplift = 0.0
+    life_years: float | None = None  # of a levee, if what is left of it is credited
     highest_m: float  # no water stands higher
     cap_usd: Floats  # [building]: the most that it loses on one curve, over all periods, discounted
     worth_usd: Floats  # [building]: what the tide takes
@@ -39,8 +41,11 @@ class Appraisal(ABC):
         self.notes: list[str] = []  # what was assumed or extended, for people to read
         self.years = np.arange(seas.starts[0], seas.ends[-1])  # the study ends as its end year begins
         self.period_of_year = np.searchsorted(seas.starts, self.years, side="right") - 1
-        self.build_factor = self.discount(seas.starts)
-        capped = self.build_factor if accounting.budget_basis == "discounted" else np.ones(len(seas.starts))
+        capped = (
+            self.discount(seas.starts)
+            if accounting.budget_basis == "discounted"
+            else np.ones(len(seas.starts))
+        )
         self.budget_factor = 1 / capped  # [period]: what may be paid for each dollar of the budget
         self.budget_usd = given(settings.budget_usd) * self.budget_factor
 
@@ -88,7 +93,26 @@ class Appraisal(ABC):
             factor *= (1 + by_year[first]) ** -np.clip(elapsed - (first - 1), 0, after - first)
         return factor
 
-    @property
+    @cached_property
+    def residual_factor(self) -> Floats:
+        """The present worth, when the study ends, of a dollar built in each period. It wears out evenly.
+
+        Without this, a late levee would be charged in full for a few years' service.
+        """
+        end = self.seas.ends[-1]
+        left = (
+            np.maximum(1 - (end - self.seas.starts) / self.life_years, 0)
+            if self.life_years
+            else 0.0 * self.seas.starts
+        )
+        return left * self.discount(end)
+
+    @cached_property
+    def build_factor(self) -> Floats:
+        """The present cost of a dollar built in each period, less what is left of it at the end."""
+        return self.discount(self.seas.starts) - self.residual_factor
+
+    @cached_property
     def upkeep_factor(self) -> Floats:
         """The discounted upkeep of a dollar built in each period, paid at the end of each year left."""
         end = self.seas.ends[-1]
@@ -99,6 +123,12 @@ class Appraisal(ABC):
     def lowest_m(self) -> float:
         """The lowest tide of any year."""
         return float(self.seas.tide_at_m(np.arange(self.seas.starts[0], self.seas.ends[-1] + 1)).min())
+
+    @property
+    def highest_by_period_m(self) -> Floats:
+        """The highest water that is appraised on each curve in each period."""
+        tide_m = np.maximum.reduceat(self.yearly_tide_m, self.seas.starts - self.seas.starts[0], axis=1)
+        return tide_m + (self.highest_m - tide_m.max())
 
     def in_chunks(self, buildings: Integers, onsets: int) -> Iterator[Integers]:
         """Split the buildings into chunks whose tables of losses stay small."""

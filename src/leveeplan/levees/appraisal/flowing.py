@@ -14,12 +14,13 @@ from leveeplan.levees.flooding import Floods, is_wet
 
 
 class FlowLosses:
-    """`floods` has the water in the storm of each of `peaks_m`, and `onset_m` is still water's."""
+    """`floods` has the water in the storms of the first of `peaks_m`, and `onset_m` is still water's."""
 
     def __init__(
         self, appraisal: PracticeAppraisal, peaks_m: Floats, floods: Sequence[Floods], onset_m: Floats
     ) -> None:
-        self.appraisal, self.peaks_m = appraisal, peaks_m
+        peaks_m = peaks_m[: len(floods)]
+        self.appraisal, self.peaks_m, self.onset_m = appraisal, peaks_m, onset_m
         rows = Floods.together(list(floods))
         storm = np.repeat(np.arange(len(floods)), [len(one.building) for one in floods])
         # Short of a breach, nothing is wet that still water cannot reach.

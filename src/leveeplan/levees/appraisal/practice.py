@@ -52,7 +52,7 @@ class PracticeAppraisal(Appraisal):
     def __init__(self, settings: Levees, accounting: Accounting, seas: Seas, buildings: pd.DataFrame) -> None:
         super().__init__(settings, accounting, seas, buildings)
         self.freeboard_m, self.upkeep_share = settings.freeboard_m, settings.upkeep_share
-        self.cost_uplift = settings.cost_uplift
+        self.cost_uplift, self.life_years = settings.cost_uplift, settings.life_years
         self.exposure, self.surge_curve = Exposure(settings.damage, buildings), surge_curve(seas.surges)
         self.notes += [*self.exposure.notes, *self.surge_curve.notes]
 
@@ -145,6 +145,10 @@ class PracticeAppraisal(Appraisal):
         column = curve * len(self.seas.starts) + self.period_of_year[year]
         return _Tides(self.yearly_tide_m[curve, year], column, self.tide_factor[year])
 
+    def _damage_at_usd(self, buildings: Integers, levels_m: Floats) -> Floats:
+        """The damage of floods that peak in the middles of some bins, as [building, bin]."""
+        return self.exposure.damage_usd(buildings, levels_m)
+
     def _sums_usd(self, buildings: Integers, onset_m: Floats, bins: _Bins, tides: _Tides) -> Floats:
         """[building, onset, sum]"""
         count, onset_m = len(bins.weight), np.ascontiguousarray(onset_m, dtype=float)
@@ -155,7 +159,7 @@ class PracticeAppraisal(Appraisal):
             skipped = int(position.min(initial=count))
             middles_m = self._bin_m * (bins.first + np.arange(skipped, count) + 0.5)
             _sum_from_the_top(
-                self.exposure.damage_usd(buildings[block], middles_m),
+                self._damage_at_usd(buildings[block], middles_m),
                 bins.weight[skipped:],
                 position - skipped,
                 np.searchsorted(-tides.level_m, -dry_up_to_m(onset_m[block])),

@@ -21,6 +21,7 @@ from leveeplan.levees.candidates.cells import (
 from leveeplan.levees.candidates.cuts import cuts_at
 from leveeplan.levees.candidates.overlay import overlay
 from leveeplan.levees.candidates.tracing import trace
+from leveeplan.levees.evaluate.guides import guided
 from leveeplan.levees.flooding import DRY_WITHIN_M
 from leveeplan.levees.ground.flood import onsets_m
 from leveeplan.levees.problem import Problem
@@ -71,6 +72,8 @@ def _crests_to_cut(crests: int) -> list[int]:
 
 
 def find_candidates(problem: Problem) -> Candidates:
+    """Draw the candidates. Under flow, the stakes are those of today's simulated storms."""
+    problem = guided(problem)
     ground, appraisal = problem.ground, problem.appraisal
     crests_m, avoided_usd = crest_ladder(appraisal)
     if not len(crests_m):

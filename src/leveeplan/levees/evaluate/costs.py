@@ -57,6 +57,11 @@ class Costs:
         return float(self.appraisal.seas.probability @ self.paid_usd @ self.appraisal.build_factor)
 
     @property
+    def residual_usd(self) -> float:
+        """The credit for the works' remaining life, which `build_usd` has had taken off."""
+        return float(self.appraisal.seas.probability @ self.paid_usd @ self.appraisal.residual_factor)
+
+    @property
     def upkeep_usd(self) -> float:
         return float(self.appraisal.seas.probability @ self.paid_usd @ self.appraisal.upkeep_factor)
 

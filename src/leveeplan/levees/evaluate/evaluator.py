@@ -42,6 +42,17 @@ class Evaluator:
         """The same lines and terrain under other economics or water, and seas no lower and no higher."""
         return replace(self, problem=problem, profile=problem.unit_costs.along(self.segments.points))
 
+    def for_case(self, problem: Problem) -> "Evaluator":
+        """The same lines in any variant of the study. The terrain is flooded again only if it has to be."""
+        ours, theirs = self.appraisal, problem.appraisal
+        if (
+            problem.ground is self.problem.ground
+            and ours.lowest_m <= theirs.lowest_m
+            and theirs.highest_m <= ours.highest_m
+        ):
+            return self.under(problem)
+        return evaluator_for(problem, self.lines)
+
     def crests_m(self, steps: Steps) -> Floats:
         """Each segment's crest once all the steps are taken, or minus infinity where none is built."""
         by_line = np.full(len(self.lines), -np.inf)
@@ -66,14 +77,17 @@ class Evaluator:
         holds_m = self.holds_m(steps)
         return Walls(self.segments.points[np.isfinite(holds_m)], holds_m[np.isfinite(holds_m)])
 
-    def flow_losses(self, steps: Steps) -> FlowLosses:
-        """Simulate the storms once all the steps are taken, unless that state has been met before."""
+    def flow_losses(self, steps: Steps, highest_m: float) -> FlowLosses:
+        """Simulate the storms up to `highest_m` once all the steps are taken, unless that has been done."""
         flow, appraisal = self.problem.flow, self.appraisal
         assert flow and isinstance(appraisal, PracticeAppraisal)
         return self._flows.get(
-            self.holds_m(steps).tobytes(),
+            (self.holds_m(steps).tobytes(), flow.count_up_to(highest_m)),
             lambda: FlowLosses(
-                appraisal, flow.storms.peaks_m, flow.floods(self.walls(steps)), self.onsets_m(steps)
+                appraisal,
+                flow.storms.peaks_m,
+                flow.floods(self.walls(steps), highest_m),
+                self.onsets_m(steps),
             ),
         )
 
@@ -113,7 +127,10 @@ class Evaluator:
         onset_m = np.column_stack([self.onsets_m(built) for _, built in states.values()])
         paid_usd = np.diff(standing_usd[state], axis=1, prepend=0.0)
         if self.problem.flow:
-            flows = tuple(self.flow_losses(built) for _, built in states.values())
+            highest_m = appraisal.highest_by_period_m
+            flows = tuple(
+                self.flow_losses(built, highest_m[state == at].max()) for at, built in states.values()
+            )
             return Costs(appraisal, paid_usd, _lost_to_flow_usd(flows, onset_m, state), onset_m, state, flows)
         return Costs(appraisal, paid_usd, self._lost_usd(onset_m, state, like), onset_m, state)
 

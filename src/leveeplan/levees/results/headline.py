@@ -26,6 +26,15 @@ def finer_crests(gain: float) -> str:
     return f"finer crests on the same lines save {percent(gain)} more"
 
 
+def _if_the_water_is_still(caution: pd.DataFrame) -> str:
+    flow_usd, still_usd = caution["flow_total_usd"].map(money), caution["still_water_total_usd"].map(money)
+    return (
+        "These are the cheapest plans that were simulated, with flowing water; a better one may exist. If "
+        f"water fills all that it can reach, the plan with triggers costs {still_usd['ours']}. A cautious plan "
+        f"for that water costs {still_usd['cautious']} then, and {flow_usd['cautious']} if it flows."
+    )
+
+
 def headline(
     name: str,
     label: str,
@@ -33,7 +42,9 @@ def headline(
     lines: gpd.GeoDataFrame,
     structures: gpd.GeoDataFrame,
     years: tuple[int, int],
+    caution: pd.DataFrame | None = None,
 ) -> str:
+    """`caution` is the table of that name, which only flowing water has."""
     by_policy, now = summary.set_index("policy"), built_now(lines, years[0])
     text = [f"{name}: levees on the terrain.{f' {label}.' if label else ''}"]
     if not by_policy.at["nothing", "total_usd"]:
@@ -54,7 +65,7 @@ def headline(
     text += [*textwrap.wrap(first, 100), f"Expected cost to {years[1]}, levees and damage together:"]
     for policy in sorted(by_policy.index, key=lambda policy: (policy == "nothing", policy != "triggers")):
         row, remark = by_policy.loc[policy], ""
-        if policy in ("triggers", "fixed"):
+        if policy in ("triggers", "fixed") and caution is None:
             remark = (
                 f"saves {percent(row['saving'])}, within {gap(row['gap'])} of the best on the candidate lines"
             )
@@ -69,4 +80,6 @@ def headline(
         text.append(
             "Lines drawn for finer crests can save much more. To try them, halve levees.crest_step_m."
         )
+    if caution is not None:
+        text += textwrap.wrap(_if_the_water_is_still(caution.set_index("plan")), 100)
     return "\n".join([*text, ""])

@@ -1,54 +1,26 @@
 """A row for each policy, and the map layers of lines and buildings."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 
 from leveeplan.arrays import Floats
-from leveeplan.levees.appraisal.choose import appraise
 from leveeplan.levees.ground.flood import Heights
 from leveeplan.levees.results.agency import BASELINE
 from leveeplan.levees.results.outcome import Outcome
+from leveeplan.levees.results.unseen import unseen_totals_usd
 from leveeplan.levees.solve.policies import Solved
 from leveeplan.levees.works.steps import Steps
 from leveeplan.optimize.limits import OPTIMAL, UNPROVEN, is_within
 
-UNSEEN_SEAS, GAUGE_NOISE_M, SEED = 200, 0.05, 2020
 WORSE_BY, WORSE_BY_OF_WORTH = 0.05, 1e-4  # a smaller change is within the flow model's own noise
 COSTED = "costed"  # the status of a user's own plan, which has no bound
 
 
 def _saving(total_usd: float, nothing_usd: float) -> float:
     return 1 - total_usd / nothing_usd if nothing_usd else 0.0
-
-
-def unseen_totals_usd(outcome: Outcome) -> dict[str, float]:
-    """Each policy on seas that it was not made for: blends of two curves, each reading off by gauge noise."""
-    appraisal, random = outcome.evaluator.appraisal, np.random.default_rng(SEED)
-    seas = appraisal.seas
-    # Curves enter the blends by their probabilities, so the rare and costly ones are not left to chance.
-    drawn = np.searchsorted(np.cumsum(seas.probability), (np.arange(UNSEEN_SEAS) + 0.5) / UNSEEN_SEAS)
-    share = random.random((UNSEEN_SEAS, 1))
-    names = tuple(f"blend {number}" for number in range(UNSEEN_SEAS))
-    blends = replace(
-        seas,
-        curves=names,
-        scenarios=names,
-        probability=np.full(UNSEEN_SEAS, 1 / UNSEEN_SEAS),
-        rise_m=share * seas.rise_m[drawn] + (1 - share) * seas.rise_m[random.permutation(drawn)],
-    )
-    seen_m = blends.seen_rise_m(appraisal.settings.lead_years)
-    seen_m[:, 1:] += random.normal(0, GAUGE_NOISE_M, seen_m[:, 1:].shape)
-    evaluator = outcome.evaluator.under(
-        replace(
-            outcome.evaluator.problem,
-            appraisal=appraise(appraisal.settings, appraisal.accounting, blends, appraisal.buildings),
-        )
-    )
-    return {policy: evaluator.costs(outcome.steps(policy), seen_m).total_usd for policy in outcome.policies}
 
 
 def added_damage_usd(outcome: Outcome, policy: str) -> Floats:
@@ -79,6 +51,7 @@ def summary(outcome: Outcome, solved: Mapping[str, Solved], gap: float) -> pd.Da
             }
             | {
                 "total_usd": total_usd,
+                "residual_usd": costs.residual_usd,
                 "still_water_total_usd": outcome.still_water.costs[policy].total_usd,
                 "lower_bound_usd": bound_usd,
                 "gap": _saving(bound_usd, total_usd) if status != COSTED else np.nan,

@@ -19,6 +19,8 @@ from leveeplan.levees.problem import Problem
 from leveeplan.levees.reading import labelled
 from leveeplan.levees.results import agency, districts, handover
 from leveeplan.levees.results.assumptions import assumptions_layer
+from leveeplan.levees.results.basins import basins
+from leveeplan.levees.results.caution import caution
 from leveeplan.levees.results.cautions import warn_of_the_plan
 from leveeplan.levees.results.headline import built_now, headline
 from leveeplan.levees.results.outcome import Outcome, outcome_of
@@ -27,7 +29,8 @@ from leveeplan.levees.results.projects import projects
 from leveeplan.levees.results.qgis_styles import layer_styles
 from leveeplan.levees.results.structures import structures_layer
 from leveeplan.levees.results.summary import buildings_layer, lines_layer, summary
-from leveeplan.levees.solve.policies import Solved
+from leveeplan.levees.solve.policies import POLICIES, Solved
+from leveeplan.levees.solve.under_flow import CAUTIOUS
 from leveeplan.levees.storms import flow_notes
 from leveeplan.levees.works.steps import NO_STEPS
 
@@ -35,6 +38,12 @@ BOUND_COVERS = (
     "Each bound covers every plan of whole candidate lines, each tied in and at any of the candidate crests, "
     "with triggers at whole multiples of {band_m:g} m of rise. "
     "A line drawn elsewhere, a crest in between, or a finer trigger may do better."
+)
+SEARCHED = (
+    "Under flowing water it is not known how close the plan is to the best. It is the cheapest that was "
+    "simulated, among the optimiser's proposals on the candidate lines, the cautious plan, doing nothing, "
+    "and a limited number of single changes to the best of those. The lower bound counts only what the daily "
+    "tide takes with every candidate line built."
 )
 
 
@@ -82,7 +91,9 @@ def _report(problem: Problem, candidates: Candidates, label: str) -> dict[str, A
             "crests_m": candidates.crests_m.tolist(),
         },
         "prices_usd": appraisal.settings.prices_usd(),
-        "bound_covers": BOUND_COVERS.format(band_m=appraisal.settings.trigger_band_m),
+        "bound_covers": SEARCHED
+        if problem.flow
+        else BOUND_COVERS.format(band_m=appraisal.settings.trigger_band_m),
         "flood_model": "flow" if problem.flow else "still",
         "notes": [*appraisal.notes, *(flow_notes(problem.flow) if problem.flow else ())],
     }
@@ -106,6 +117,7 @@ def write_results(
         name: read_own_plan(plan, f"levees.own_plans.{name}", problem, notes)
         for name, plan in appraisal.settings.own_plans.items()
     }
+    cautious, solved = solved.get(CAUTIOUS), {policy: solved[policy] for policy in POLICIES}
     outcome = outcome_of(problem, {policy: one.plan for policy, one in solved.items()}, own)
     warn_of_the_plan(outcome, solved, notes)
 
@@ -113,6 +125,7 @@ def write_results(
     tables = {
         "summary": summary(outcome, solved, params["solver"]["gap"]),
         "projects": projects(outcome),
+        "basins": basins(outcome),
         "pathways": pathways(outcome.evaluator),
         "survey": places_to_survey(outcome.evaluator, outcome.built_now("triggers")),
         "annual_damage": agency.annual_damage(outcome.costs),
@@ -120,6 +133,9 @@ def write_results(
         "benefit_cost": agency.benefit_cost(outcome.costs, weights),
         "assumed": appraisal.assumed,
     } | ({} if placed is None else {"districts": districts.by_district(outcome.costs, placed)})
+    beside = {}
+    if cautious:
+        tables["caution"], beside["cautious_levees"] = caution(outcome, cautious.plan)
     for name, table in tables.items():
         write_csv(table.assign(data=label), files[name])
 
@@ -132,6 +148,7 @@ def write_results(
         "assumptions": assumptions_layer(
             problem, outcome.evaluator.lines[fixed.line], fixed.crest_m - appraisal.freeboard_m
         ),
+        **beside,
         "candidates": gpd.GeoDataFrame(geometry=frame.to_map(candidates.stretches)),
     }
     layers = {name: layer.assign(data=label) for name, layer in layers.items()}
@@ -140,7 +157,15 @@ def write_results(
     handover.write_floodwalls(built_now(lines, years[0]), label, files["floodwalls"])
     write_text(
         files["headline"],
-        headline(params["name"], label, tables["summary"], lines, layers["structures"], years),
+        headline(
+            params["name"],
+            label,
+            tables["summary"],
+            lines,
+            layers["structures"],
+            years,
+            tables.get("caution"),
+        ),
     )
     notes.facts = _report(problem, candidates, label) | notes.facts
     notes.write(files["report"])

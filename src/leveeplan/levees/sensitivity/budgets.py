@@ -9,6 +9,7 @@ from leveeplan.levees.evaluate.evaluator import evaluator_for
 from leveeplan.levees.problem import Problem
 from leveeplan.levees.sensitivity.again import QUICK_EFFORT
 from leveeplan.levees.solve.policies import Optimiser, Solved
+from leveeplan.levees.solve.under_flow import Proposer
 
 ENOUGH_WITHIN = 0.02  # of the total cost with no limit
 SHARES = (0.1, 0.25, 0.5)  # of the most that is spent in a period with no limit
@@ -24,9 +25,9 @@ def _rounded_up(usd: float) -> float:
 
 def solve_budgets(problem: Problem, candidates: Candidates, solver: Solver) -> pd.DataFrame:
     """A row for each budget tried, from none to no limit. They do not depend on the study's own."""
-    evaluator, growth = evaluator_for(problem.still, candidates.stretches), problem.appraisal.budget_factor
+    evaluator, growth = evaluator_for(problem, candidates.stretches), problem.appraisal.budget_factor
     solver = solver.model_copy(update={"effort": solver.effort * QUICK_EFFORT})
-    optimiser = Optimiser(evaluator, candidates, solver)
+    optimiser = (Proposer if problem.flow else Optimiser)(evaluator, candidates, solver)
     solved: dict[float, Solved] = {}
 
     def solve(budget_usd: float) -> Solved:

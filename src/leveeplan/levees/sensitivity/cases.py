@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 from scipy import ndimage
 
 from leveeplan.config.levees import given
@@ -12,9 +13,11 @@ from leveeplan.levees.appraisal.choose import appraise
 from leveeplan.levees.appraisal.damage.exposure import alternative_damage
 from leveeplan.levees.evaluate.evaluator import LEVEL_MARGIN_M
 from leveeplan.levees.ground.flood import Heights, onsets_m
+from leveeplan.levees.ground.ground import Ground
 from leveeplan.levees.ground.links import ends_of
 from leveeplan.levees.ground.structures import IN_THE_TERRAIN
 from leveeplan.levees.problem import Problem
+from leveeplan.levees.water.flow.model import FlowModel
 
 TERRAIN = "terrain"
 TERRAIN_DRAWS, SEED = 6, 2021
@@ -23,6 +26,7 @@ COST_FACTORS = {"a third": 1 / 3, "three times": 3.0}  # Lenk et al. 2017: 95% o
 RATE_SHIFT = 0.02
 DAMAGE_FACTORS = (0.75, 1.25)  # the paper's
 MOST_SCENARIOS = 8
+SURVEY_THE_BUILDINGS = "Survey the floor heights and uses of the buildings that lose most."
 
 
 class Case(NamedTuple):
@@ -30,6 +34,38 @@ class Case(NamedTuple):
     name: str
     problem: Problem
     solve_again: bool
+    to_measure: str  # what would settle it
+
+
+def quicker(flow: FlowModel) -> FlowModel:
+    """The model with half the storms and half the steps, for a case that needs storms of its own."""
+    storms, kept = (
+        flow.storms,
+        np.unique(np.r_[0 : len(flow.storms.peaks_m) : 2, len(flow.storms.peaks_m) - 1]),
+    )
+    settings = flow.settings.model_copy(
+        update={"step_s": 2 * flow.settings.step_s, "cell_m": flow.side * flow.ground.frame.pixel_m}
+    )
+    return replace(
+        flow,
+        settings=settings,
+        storms=storms._replace(peaks_m=storms.peaks_m[kept], tides_m=storms.tides_m[kept]),
+    )
+
+
+def on_ground(problem: Problem, ground: Ground, buildings: pd.DataFrame) -> Problem:
+    """The study on other ground, with the buildings' onsets found again."""
+    appraisal, ground_m = problem.appraisal, buildings["ground_m"].to_numpy()
+    reached_m = onsets_m(
+        ground.passages(), ground.sources, appraisal.lowest_m - LEVEL_MARGIN_M, appraisal.highest_m
+    )
+    buildings = buildings.assign(onset_m=np.maximum(ground_m, reached_m[buildings["anchor"]]))
+    return replace(
+        problem,
+        ground=ground,
+        flow=problem.flow and replace(quicker(problem.flow), ground=ground, ground_m=ground_m),
+        appraisal=appraise(appraisal.settings, appraisal.accounting, appraisal.seas, buildings),
+    )
 
 
 def smooth_error_m(
@@ -64,17 +100,7 @@ def with_terrain_error(problem: Problem, draw: int) -> Problem:
         is_surveyed, 0, error_m.ravel()[ends_of(ground.raised, ground.frame.shape[1])[0]]
     )
     error_m += ground.heights_m
-    ground = replace(ground, heights_m=error_m, sill_m=sill_m)
-    reached_m = onsets_m(
-        ground.passages(), ground.sources, appraisal.lowest_m - LEVEL_MARGIN_M, appraisal.highest_m
-    )
-    buildings["onset_m"] = np.maximum(buildings["ground_m"], reached_m[buildings["anchor"]])
-    return replace(
-        problem,
-        ground=ground,
-        flow=problem.flow and replace(problem.flow, ground=ground, ground_m=buildings["ground_m"].to_numpy()),
-        appraisal=appraise(appraisal.settings, appraisal.accounting, appraisal.seas, buildings),
-    )
+    return on_ground(problem, replace(ground, heights_m=error_m, sill_m=sill_m), buildings)
 
 
 def _with_settings(problem: Problem, **changes: Any) -> Problem:
@@ -95,7 +121,9 @@ def _unit_costs(problem: Problem) -> Iterator[Case]:
             scaled = replace(
                 scaled, cost_areas=areas.assign(cost_usd_per_km_m=factor * areas["cost_usd_per_km_m"])
             )
-        yield Case("unit cost", f"Unit costs {words}", scaled, True)
+        yield Case(
+            "unit cost", f"Unit costs {words}", scaled, True, "Have an engineer price the first projects."
+        )
 
 
 def _rates(problem: Problem) -> Iterator[Case]:
@@ -105,7 +133,13 @@ def _rates(problem: Problem) -> Iterator[Case]:
         shifted = {year: max(0.0, rate + shift) for year, rate in by_year.items()}
         if shifted != by_year:
             name = f"Discount rate {100 * shifted[1]:.3g}%{' at first' * (len(shifted) > 1)}"
-            yield Case("discount rate", name, _with_settings(problem, discount_rate=shifted), shift > 0)
+            yield Case(
+                "discount rate",
+                name,
+                _with_settings(problem, discount_rate=shifted),
+                shift > 0,
+                "Ask the funder for its rate.",
+            )
 
 
 def _damages(problem: Problem) -> Iterator[Case]:
@@ -113,10 +147,10 @@ def _damages(problem: Problem) -> Iterator[Case]:
     if settings.appraisal == "paper":
         for factor in DAMAGE_FACTORS:
             scaled = _with_settings(problem, damage_scale=factor * given(settings.damage_scale))
-            yield Case("damage", f"Surge damage ×{factor:g}", scaled, False)
+            yield Case("damage", f"Surge damage ×{factor:g}", scaled, False, SURVEY_THE_BUILDINGS)
         return
     for name, damage in alternative_damage(settings.damage, problem.appraisal.buildings).items():
-        yield Case("damage", name, _with_settings(problem, damage=damage), False)
+        yield Case("damage", name, _with_settings(problem, damage=damage), False, SURVEY_THE_BUILDINGS)
 
 
 def _scenarios(problem: Problem) -> Iterator[Case]:
@@ -134,7 +168,11 @@ def _scenarios(problem: Problem) -> Iterator[Case]:
     ):
         other = appraise(appraisal.settings, appraisal.accounting, alone[order[at]], appraisal.buildings)
         yield Case(
-            "sea", f"Sea {order[at]} alone", replace(problem, appraisal=other), at in (0, len(order) - 1)
+            "sea",
+            f"Sea {order[at]} alone",
+            replace(problem, appraisal=other),
+            at in (0, len(order) - 1),
+            "Watch the tide gauge, and plan again as it tells.",
         )
 
 
@@ -147,4 +185,10 @@ def economic_cases(problem: Problem) -> Iterator[Case]:
 def terrain_cases(problem: Problem) -> Iterator[Case]:
     """One at a time, as each draw is a raster."""
     for draw in range(TERRAIN_DRAWS if problem.appraisal.settings.robustness.terrain_error_m else 0):
-        yield Case(TERRAIN, f"Terrain error, draw {draw + 1}", with_terrain_error(problem, draw), draw == 0)
+        yield Case(
+            TERRAIN,
+            f"Terrain error, draw {draw + 1}",
+            with_terrain_error(problem, draw),
+            draw == 0,
+            "Survey the ground at the ways in, and at the places in survey.csv.",
+        )

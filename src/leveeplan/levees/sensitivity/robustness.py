@@ -1,6 +1,6 @@
-"""How sure the plan is: its cost in each case, and whether what is built now still pays and is chosen."""
+"""How sure the plan is: its cost and its regret in each case, and whether what is built now still pays."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from itertools import chain
 from typing import Any
@@ -10,11 +10,13 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from leveeplan.levees.evaluate.plans import evaluator_of
 from leveeplan.levees.problem import Problem
+from leveeplan.levees.results.agency import BASELINE
 from leveeplan.levees.results.outcome import Outcome, outcome_of
-from leveeplan.levees.sensitivity.cases import TERRAIN, Case, economic_cases, terrain_cases
+from leveeplan.levees.sensitivity.cases import Case, economic_cases, terrain_cases
+from leveeplan.levees.sensitivity.water_cases import water_cases
 from leveeplan.levees.solve.policies import Solved
+from leveeplan.levees.solve.under_flow import CAUTIOUS
 
 LEADING = "triggers"
 SAME_PLACE_M = 100.0
@@ -42,31 +44,73 @@ def _projects_in(case: Case, outcome: Outcome, again: Solved | None) -> list[dic
     return found
 
 
+def _solved_for(case_name: str) -> str:
+    return f"solved for: {case_name}"
+
+
+def _outcomes(
+    problem: Problem, solved: Mapping[str, Solved], solved_again: Mapping[str, Solved]
+) -> Iterator[tuple[Case, Outcome]]:
+    """Each case, with our plans and their rivals in it.
+
+    The rivals are the plans solved for all the cases. Where a case needs storms of its own, only its own.
+    """
+    ours = {policy: one.plan for policy, one in solved.items() if policy != CAUTIOUS}
+    cautious = {CAUTIOUS: solved[CAUTIOUS].plan.assign(project=0)} if CAUTIOUS in solved else {}
+    rivals = {_solved_for(name): one.plan.assign(project=0) for name, one in solved_again.items()}
+    planned = outcome_of(problem, ours, cautious | rivals)
+    for case in chain(economic_cases(problem), water_cases(problem), terrain_cases(problem)):
+        own = {name: plan for name, plan in rivals.items() if name == _solved_for(case.name)}
+        if case.problem.ground is not problem.ground:
+            yield case, outcome_of(case.problem, ours, cautious | own)
+            continue
+        is_cheap = case.problem.flow in (None, problem.flow)
+        policies = planned.policies if is_cheap else (BASELINE, *ours, *cautious, *own)
+        yield case, replace(planned, policies=policies, evaluator=planned.evaluator.for_case(case.problem))
+
+
+def _row(case: Case, outcome: Outcome, again: Solved | None) -> dict[str, Any]:
+    totals_usd, evaluator = (
+        {policy: costs.total_usd for policy, costs in outcome.costs.items()},
+        outcome.evaluator,
+    )
+    # Ours counts even over the case's budget, so that no regret is below zero.
+    legal = [
+        name for name in totals_usd if name == LEADING or evaluator.is_within_budget(outcome.steps(name))
+    ]
+    best = min(legal, key=lambda name: (totals_usd[name], name != LEADING))
+    regret_usd, again_usd = (
+        totals_usd[LEADING] - totals_usd[best],
+        totals_usd.get(_solved_for(case.name), np.nan),
+    )
+    return {
+        "kind": case.kind,
+        "case": case.name,
+        **{f"{policy}_usd": totals_usd[policy] for policy in (BASELINE, "fixed", LEADING)},
+        "saving": 1 - totals_usd[LEADING] / totals_usd[BASELINE] if totals_usd[BASELINE] else np.nan,
+        "within_budget": evaluator.is_within_budget(outcome.steps(LEADING)),
+        "fixed_again_usd": again_usd,
+        "fixed_again_bound_usd": min(again.bound_usd, again_usd) if again else np.nan,
+        "cautious_usd": totals_usd.get(CAUTIOUS, np.nan),
+        "best_usd": totals_usd[best],
+        "best_plan": best,
+        "regret_usd": regret_usd,
+        "regret": regret_usd / totals_usd[best] if totals_usd[best] else np.nan,
+        "to_measure": case.to_measure,
+    }
+
+
 def robustness(
     problem: Problem, solved: Mapping[str, Solved], solved_again: Mapping[str, Solved]
 ) -> dict[str, pd.DataFrame]:
-    """`cases` has a row for each case, `by_case` for each project and case, and `projects` counts those."""
-    planned = outcome_of(problem, {policy: one.plan for policy, one in solved.items()}, {})
+    """Cost the plans in every case. Regret is how much dearer `triggers` is than the best plan found there.
+
+    `cases` has a row for each case, `by_case` for each project and case, and `projects` counts those.
+    """
     by_case, by_project = [], []
-    for case in chain(economic_cases(problem), terrain_cases(problem)):
-        is_terrain = case.kind == TERRAIN
-        evaluator = (
-            evaluator_of(case.problem, planned.rows) if is_terrain else planned.evaluator.under(case.problem)
-        )
-        outcome = replace(planned, evaluator=evaluator)
-        again = solved_again[case.name] if case.solve_again else None
-        totals = {f"{policy}_usd": costs.total_usd for policy, costs in outcome.costs.items()}
-        by_case.append(
-            {"kind": case.kind, "case": case.name, **totals}
-            | {
-                "saving": 1 - totals[f"{LEADING}_usd"] / totals["nothing_usd"]
-                if totals["nothing_usd"]
-                else np.nan,
-                "within_budget": evaluator.is_within_budget(outcome.steps(LEADING)),
-                "fixed_again_usd": again.total_usd if again else np.nan,
-                "fixed_again_bound_usd": min(again.bound_usd, again.total_usd) if again else np.nan,
-            }
-        )
+    for case, outcome in _outcomes(problem, solved, solved_again):
+        again = solved_again.get(case.name)
+        by_case.append(_row(case, outcome, again))
         by_project += _projects_in(case, outcome, again)
     table = pd.DataFrame(by_project, columns=PROJECT_COLUMNS).astype(
         dict.fromkeys(PROJECT_COLUMNS[3:], "boolean")

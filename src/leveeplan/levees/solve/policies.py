@@ -123,8 +123,8 @@ class Optimiser:
 def solve_policies(
     problem: Problem, candidates: Candidates, solver: Solver, policies: Sequence[str] = POLICIES
 ) -> dict[str, Solved]:
-    """Solve each policy from the plans of those before it, and measure what finer crests would gain it."""
-    evaluator = evaluator_for(problem.still, candidates.stretches)
+    """Solve each policy under still water from the plans before it, and measure what finer crests gain."""
+    evaluator = evaluator_for(problem, candidates.stretches)
     optimiser, finer = Optimiser(evaluator, candidates, solver), FinerCrests(evaluator, candidates, solver)
     solved: dict[str, Solved] = {}
     for policy in policies:

@@ -22,6 +22,7 @@ from leveeplan.levees.water.recent import Recent
 
 CELL_M = {0.25e6: 25.0, 1e6: 50.0, 16e6: 100.0, np.inf: 200.0}  # by the most m² of low land that each serves
 WET_FROM_M = 0.01  # shallower water is not counted
+CELLS_FOR_A_START = 20  # setting a basin up takes about as long as routing so many
 BYTES_REMEMBERED = 300e6
 
 
@@ -44,6 +45,13 @@ class Flooded(NamedTuple):
     frames_m: Floats  # [frame, cell]: at the storm's `frames`, if nothing breaches
 
 
+@dataclass
+class Work:
+    """A measure of time that is the same on any machine."""
+
+    cells: int = 0  # in each basin of each storm that was run, and in each mesh that was made
+
+
 @dataclass(frozen=True, eq=False)
 class FlowModel:
     ground: Ground
@@ -52,6 +60,7 @@ class FlowModel:
     settings: Flow
     manning: Heights  # [row, column], or one value as [1, 1]
     storms: Storms
+    work: Work = field(default_factory=Work, init=False)
     _basins: Recent[Floods] = field(default_factory=lambda: Recent(BYTES_REMEMBERED), init=False)
     _states: Recent[tuple[Floods, ...]] = field(default_factory=lambda: Recent(BYTES_REMEMBERED), init=False)
 
@@ -124,16 +133,21 @@ class FlowModel:
             found.append(Floods.of(wet, level_m[home[wet]], chance, is_breach=number > 0))
         return Floods.together(found)
 
-    def floods(self, walls: Walls) -> tuple[Floods, ...]:
-        """The water at the buildings in each of `storms.peaks_m`, with those walls standing."""
-        return self._states.get(
-            walls.segments.tobytes() + walls.holds_m.tobytes(), lambda: tuple(self._each_peak(walls))
-        )
+    def count_up_to(self, highest_m: float) -> int:
+        """How many of `storms.peaks_m` it takes to cover that level."""
+        return int(np.clip(self.storms.peaks_m.searchsorted(highest_m) + 1, 2, len(self.storms.peaks_m)))
 
-    def _each_peak(self, walls: Walls) -> Iterator[Floods]:
+    def floods(self, walls: Walls, highest_m: float) -> tuple[Floods, ...]:
+        """The water at the buildings, with those walls standing, in each storm up to `highest_m`."""
+        count = self.count_up_to(highest_m)
+        key = walls.segments.tobytes(), walls.holds_m.tobytes(), count
+        return self._states.get(key, lambda: tuple(self._each_peak(walls, count)))
+
+    def _each_peak(self, walls: Walls, count: int) -> Iterator[Floods]:
         with self._plain.divided(walls) as mesh:
             town, home = self._town(walls, mesh), mesh.cell_of.ravel()[self.anchors].astype(np.int64)
-        for storm in self._ladder:
+        self.work.cells += town.count
+        for storm in self._ladder[:count]:
             wanted = np.zeros(town.count + 1, dtype=bool)
             wanted[home[self._dry_to_m < storm.peak_m]] = True
             yield Floods.together(
@@ -148,10 +162,13 @@ class FlowModel:
 
     def _recalled(self, town: Town, reach: Reach, storm: Hydrograph, home: Integers) -> Floods:
         """A basin that is the same under this storm in another state is not simulated again."""
-        return self._basins.get(
-            (reach.digest, storm.peak_m),
-            lambda: self._in_basin(town.outcomes(reach, storm), home, town.count),
-        )
+
+        def simulate() -> Floods:
+            outcomes = town.outcomes(reach, storm)
+            self.work.cells += len(outcomes) * (len(reach.cells) + CELLS_FOR_A_START)
+            return self._in_basin(outcomes, home, town.count)
+
+        return self._basins.get((reach.digest, storm.peak_m), simulate)
 
     def flood(self, walls: Walls, storm: Hydrograph) -> Flooded:
         """Run one storm everywhere, also where no building stands. It may not pass the highest peak."""

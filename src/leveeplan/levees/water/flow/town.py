@@ -9,10 +9,9 @@ from numpy.typing import NDArray
 from leveeplan.arrays import Flags, Floats, Integers
 from leveeplan.errors import InputError
 from leveeplan.levees.flooding import is_wet
-from leveeplan.levees.ground.segments import groups_of
 from leveeplan.levees.water.flow.basin import Basin, Openings, basin_of
 from leveeplan.levees.water.flow.breaches import Fragility, Sites, outcomes_of
-from leveeplan.levees.water.flow.cells import DRY
+from leveeplan.levees.water.flow.cells import DRY, connected
 from leveeplan.levees.water.flow.hydrograph import Hydrograph
 from leveeplan.levees.water.flow.mesh import WEIR_COEFFICIENT, Floodplain, Mesh
 from leveeplan.levees.water.flow.routing import Routed, route
@@ -116,7 +115,7 @@ class Town:
         )
 
     def _joined_to_the_sea(self, pairs: Integers) -> Flags:
-        group = groups_of(self.count, *pairs.T)
+        group = connected(self.count, pairs)
         return np.isin(group, group[self._sources])
 
     def _opens_at_m(self, strength: float) -> Floats:
@@ -137,9 +136,11 @@ class Town:
         openings = np.flatnonzero(is_wet(peak_m, self._passes_from_m))
         ends = np.r_[self.links.ends[links], self.openings.ends[openings]]
         at_sea = self.is_sea[ends]
-        basin = groups_of(self.count, *ends[~at_sea.any(axis=1)].T)
+        basin = connected(self.count, ends[~(at_sea[:, 0] | at_sea[:, 1])])
         way_basin = basin[np.where(at_sea[:, 0], ends[:, 1], ends[:, 0])]
         entered = np.intersect1d(way_basin[at_sea[:, 0] != at_sea[:, 1]], basin[wanted & ~self.is_sea])
+        if not len(entered):
+            return
         members = [
             _grouped(each, entered) for each in (basin, way_basin[: len(links)], way_basin[len(links) :])
         ]
@@ -184,6 +185,9 @@ class Town:
 
 def _grouped(group: Integers, numbers: Integers) -> list[Integers]:
     """The positions in `group` of each of `numbers`."""
-    order = np.argsort(group, kind="stable")
+    is_wanted = np.zeros(max(group.max(initial=0), numbers.max()) + 1, dtype=bool)
+    is_wanted[numbers] = True
+    order = np.flatnonzero(is_wanted[group])
+    order = order[np.argsort(group[order], kind="stable")]
     firsts, afters = (group[order].searchsorted(numbers, side) for side in ("left", "right"))
     return [order[first:after] for first, after in zip(firsts, afters, strict=True)]
