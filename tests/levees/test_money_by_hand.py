@@ -3,15 +3,19 @@
 The gap is 20 m wide with a sill at 2 m. A flood of 3 m, plus the rise, comes every year.
 """
 
+from dataclasses import replace
+
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 import pytest
 import shapely
+from appraised import seas_of
 from ridge import ACROSS, NOTHING_USD, PAPER, WALL_USD, houses, lines, on_map, ridge, write_rises
 
 from leveeplan.levees.results.projects import projects
 from leveeplan.levees.results.summary import lines_layer, summary
+from leveeplan.levees.results.unseen import unseen_seas
 
 PRACTICE = PAPER | {"appraisal": "practice"}
 
@@ -124,12 +128,12 @@ def test_unseen_seas_are_read_with_a_gauges_error(level_sea):
     assert row["unseen_total_usd"] == pytest.approx(3 * NOTHING_USD * (1 - row["unseen_saving"]))
 
 
-def test_unseen_seas_lie_between_the_curves(tmp_path):
-    # A wall of 3.9 m fails on the high curve. A quarter of the blends are that curve with itself, and half
-    # are spread evenly between the two, of which a tenth pass 0.9 m. The town lies 1.5 m under the flood.
-    write_rises(tmp_path, {0.0: 0.5, 1.0: 0.5})
-    row = summary_of(ridge(tmp_path, pixel_m=2), wall=lines(ACROSS, crest_m=[3.9])).loc["wall"]
-    usd_per_m = NOTHING_USD / 1.5
-    assert row["damage_usd"] == pytest.approx(0.5 * 2.5 * usd_per_m)
-    blended_usd = 1.9 * WALL_USD + (0.25 * 2.5 + 0.05 * 2.45) * usd_per_m
-    assert row["unseen_total_usd"] == pytest.approx(blended_usd, rel=0.2)  # of 200 draws
+def test_unseen_seas_reach_beyond_the_rarest_curve_and_keep_the_mean():
+    seas = seas_of((0.2, 0.4, 1.4))
+    seas = replace(seas, probability=np.array([0.7, 0.299, 0.001]))
+    unseen = unseen_seas(seas, np.random.default_rng(0))
+    rise_m = unseen.rise_m[:, -1]
+    assert rise_m.min() < 0.2 and rise_m.max() > 1.4
+    assert unseen.probability @ rise_m == pytest.approx(0.7 * 0.2 + 0.299 * 0.4 + 0.001 * 1.4)
+    assert unseen.probability[rise_m > 1].sum() == pytest.approx(0.001)
+    assert len(np.unique(rise_m)) > 100

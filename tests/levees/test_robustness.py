@@ -39,8 +39,8 @@ def test_a_wall_that_saves_twice_its_cost_does_not_pay_at_three_times_the_price(
     }
     by_case, (counts,) = tables["by_case"].set_index("case"), tables["projects"].itertuples()
     assert by_case.loc[list(net_usd), "net_present_value_usd"].to_dict() == pytest.approx(net_usd)
-    assert by_case.index[~by_case["pays"]].tolist() == ["Unit costs three times"]
-    assert (counts.cases, counts.pays_in) == (len(by_case), len(by_case) - 1)
+    assert by_case.index[~by_case["pays"]].tolist() == ["Unit costs three times", "Storm levels 0.2 m higher"]
+    assert (counts.cases, counts.pays_in) == (len(by_case), len(by_case) - 2)
 
 
 def test_the_land_moves_by_the_terrains_error_and_the_sea_bed_does_not(opened):

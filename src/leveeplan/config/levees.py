@@ -92,8 +92,9 @@ class Levees(Settings):
     """With `practice`: a new crest holds water only up to this far below it."""
     upkeep_share: Share = 0.01
     """With `practice`: the yearly upkeep, as a share of what was built."""
-    life_years: Annotated[Number, Field(ge=1, le=500)] = 50.0
-    """With `practice`: how long a levee lasts. What is left of that when the study ends is credited."""
+    life_years: Annotated[Number, Field(ge=1, le=500)] | None = None
+    """With `practice`: how long a levee lasts, by default as long as the study. What is left of that when
+    the study ends is credited."""
     cost_uplift: Annotated[Number, Field(ge=0, le=5)] = 0.0
     """With `practice`: added to building costs for optimism and contingency, 0.6 for 60%."""
     over_water_factor: Positive = 1.0

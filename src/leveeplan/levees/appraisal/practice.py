@@ -52,7 +52,7 @@ class PracticeAppraisal(Appraisal):
     def __init__(self, settings: Levees, accounting: Accounting, seas: Seas, buildings: pd.DataFrame) -> None:
         super().__init__(settings, accounting, seas, buildings)
         self.freeboard_m, self.upkeep_share = settings.freeboard_m, settings.upkeep_share
-        self.cost_uplift, self.life_years = settings.cost_uplift, settings.life_years
+        self.cost_uplift, self.life_years = settings.cost_uplift, settings.life_years or len(self.years)
         self.exposure, self.surge_curve = Exposure(settings.damage, buildings), surge_curve(seas.surges)
         self.notes += [*self.exposure.notes, *self.surge_curve.notes]
 

@@ -30,8 +30,8 @@ def _if_the_water_is_still(caution: pd.DataFrame) -> str:
     flow_usd, still_usd = caution["flow_total_usd"].map(money), caution["still_water_total_usd"].map(money)
     return (
         "These are the cheapest plans that were simulated, with flowing water; a better one may exist. If "
-        f"water fills all that it can reach, the plan with triggers costs {still_usd['ours']}. A cautious plan "
-        f"for that water costs {still_usd['cautious']} then, and {flow_usd['cautious']} if it flows."
+        f"water fills all that it can reach, the plan with triggers costs {still_usd['ours']}. A cautious "
+        f"plan for that water costs {still_usd['cautious']} then, and {flow_usd['cautious']} if it flows."
     )
 
 
