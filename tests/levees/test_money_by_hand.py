@@ -114,7 +114,9 @@ def test_a_later_wall_is_paid_for_and_kept_up_only_from_its_own_year(tmp_path):
         tmp_path, pixel_m=2, levees=PRACTICE | {"discount_rate": 0.05}, sea_level={"end_year": 2040}
     )
     costs = opened.outcome(wall=lines(ACROSS, crest_m=[3.0], build_year=[2030])).costs["wall"]
-    assert costs.build_usd == pytest.approx(WALL_USD / 1.05**10)
+    # It lasts as long as the study, 20 years, so half of it is left at the end.
+    assert costs.residual_usd == pytest.approx(WALL_USD / 2 / 1.05**20)
+    assert costs.build_usd == pytest.approx(WALL_USD / 1.05**10 - WALL_USD / 2 / 1.05**20)
     assert costs.upkeep_usd == pytest.approx(sum(0.01 * WALL_USD / 1.05**year for year in range(11, 21)))
 
 
