@@ -5,8 +5,9 @@ from functools import partial
 import numpy as np
 import pytest
 import shapely
-from ridge import FLOOD_M, PAPER, RIDGE_M, TOWN_M, USD_PER_M2, houses, lines, on_map, ridge
+from ridge import FLOOD_M, HOUSE_USD, PAPER, RIDGE_M, TOWN_M, USD_PER_M2, houses, lines, on_map, ridge
 
+from leveeplan.levees.results.agency import annual_damage
 from leveeplan.levees.results.structures import structures, warn_of_barriers
 from leveeplan.levees.results.summary import lines_layer
 
@@ -130,3 +131,24 @@ def test_a_barrier_that_is_begun_early_keeps_to_each_periods_budget(tmp_path, bu
     outcome, _ = ridge(tmp_path, dock_m, pixel_m=10, levees=levees, sea_level={"end_year": 2080}).solve()
     assert outcome.evaluator.is_within_budget(outcome.steps("fixed"))
     assert len(fixed_structures(outcome)) == can_close
+
+
+@pytest.mark.parametrize("flood_model", ["still", "flow"])
+def test_the_daily_tide_passes_a_barrier_and_not_a_wall(tmp_path, flood_model):
+    (tmp_path / "curves.csv").write_text("year,rise_m\n2020,0\n2100,0.8\n")
+    levees = PRACTICE | {
+        "barriers": {"cost_usd_per_m": 1},
+        "flood_model": flood_model,
+        "flow": {"breaches": False},
+    }
+    houses(BESIDE_THE_DOCK).to_file(tmp_path / "houses.gpkg")
+    opened = ridge(tmp_path, dock_m, pixel_m=4, levees=levees, sea_level={"tide_m": TOWN_M - 0.02})
+    costs = opened.outcome(
+        barrier=lines([(-15, -10), (15, -10)], crest_m=[5.5]),
+        wall=lines([(-46, 0), (-46, 86), (46, 86), (46, 0)], crest_m=[5.5]),
+    ).costs
+    assert costs["wall"].damage_usd == 0 and costs["barrier"].damage_usd > 4 * HOUSE_USD / 2
+    by_year = annual_damage(costs).groupby("policy")["present_damage_usd"].sum()
+    assert by_year["barrier"] == pytest.approx(costs["barrier"].damage_usd)
+    if flood_model == "still":
+        assert opened.solve()[0].costs["fixed"].total_usd <= costs["wall"].total_usd

@@ -21,6 +21,12 @@ class Costs:
     onset_m: Floats  # [building, state of the levees]; infinite where no water of the study reaches it
     state: Integers  # [curve, period]
     flows: tuple[FlowLosses, ...] = ()  # [state], unless the water is still
+    behind_barriers_m: Floats | None = None  # as `onset_m` with the barriers open, if the plan has any
+
+    @property
+    def tide_onset_m(self) -> Floats:
+        """The lowest daily tide that takes each building, as [building, state]."""
+        return self.onset_m if self.behind_barriers_m is None else self.behind_barriers_m
 
     def in_flood(self, state: int, level_m: float) -> tuple[Integers, Floats, Floats]:
         """The buildings that a storm with that peak may reach, with each one's chance and expected loss."""
@@ -31,7 +37,7 @@ class Costs:
 
     def at_risk(self) -> Integers:
         """The buildings that may lose anything."""
-        reached = np.flatnonzero(self.onset_m.min(axis=1) < self.appraisal.highest_m)
+        reached = np.flatnonzero(self.tide_onset_m.min(axis=1) < self.appraisal.highest_m)
         return np.unique(np.concatenate([reached, *(flow.buildings for flow in self.flows)]))
 
     def annual_damage_usd(self, buildings: Integers, curve: int) -> Floats:

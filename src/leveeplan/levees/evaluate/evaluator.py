@@ -72,6 +72,11 @@ class Evaluator:
         reached_m = self.still.reached_m(self.holds_m(steps))
         return np.maximum(reached_m, self.appraisal.buildings["ground_m"].to_numpy())
 
+    def tide_onsets_m(self, steps: Steps) -> Floats:
+        """The lowest daily tide that floods each building. It passes barriers, which shut in storms."""
+        reached_m = self.still.reached_m(np.where(self.profile.is_barrier, -np.inf, self.holds_m(steps)))
+        return np.maximum(reached_m, self.appraisal.buildings["ground_m"].to_numpy())
+
     def walls(self, steps: Steps) -> Walls:
         """What stands once all the steps are taken, as the water takes it."""
         holds_m = self.holds_m(steps)
@@ -113,6 +118,10 @@ class Evaluator:
         `seen_rise_m`, [curve, period], is what the gauge shows; by default the truth.
         `like` saves time: a similar plan's costs, whose losses are kept wherever the onsets are the same.
         """
+        like = like if like is None or like.behind_barriers_m is None else None
+        return self._with_barriers_open(self._costs_if_shut(steps, seen_rise_m, like), steps, seen_rise_m)
+
+    def _costs_if_shut(self, steps: Steps, seen_rise_m: Floats | None, like: Costs | None) -> Costs:
         appraisal = self.appraisal
         seen_m = (
             appraisal.seas.seen_rise_m(appraisal.settings.lead_years) if seen_rise_m is None else seen_rise_m
@@ -133,6 +142,25 @@ class Evaluator:
             )
             return Costs(appraisal, paid_usd, _lost_to_flow_usd(flows, onset_m, state), onset_m, state, flows)
         return Costs(appraisal, paid_usd, self._lost_usd(onset_m, state, like), onset_m, state)
+
+    def _with_barriers_open(self, costs: Costs, steps: Steps, seen_rise_m: Floats | None) -> Costs:
+        """Add what the daily tide takes by way of the barriers."""
+        appraisal, state = self.appraisal, costs.state
+        has_barriers = (self.profile.is_barrier & np.isfinite(self.crests_m(steps))).any()
+        if not has_barriers or not isinstance(appraisal, PracticeAppraisal):
+            return costs
+        seen_m = (
+            appraisal.seas.seen_rise_m(appraisal.settings.lead_years) if seen_rise_m is None else seen_rise_m
+        )
+        taken = steps.taken(seen_m).reshape(state.size, -1)[np.unique(state, return_index=True)[1]]
+        open_m = np.column_stack([self.tide_onsets_m(steps.only(kept)) for kept in taken])
+        lost_usd, (curve, period) = costs.lost_usd.copy(), np.indices(state.shape)
+        behind = ((open_m < costs.onset_m) & (open_m < appraisal.yearly_tide_m.max())).any(axis=1)
+        for some in appraisal.in_chunks(np.flatnonzero(behind), open_m.shape[1]):
+            if_open, if_shut = (appraisal.tide_losses_usd(some, m[some]) for m in (open_m, costs.onset_m))
+            lost_usd[some] += (if_open - if_shut)[:, state, curve, period].sum(axis=2)
+        lost_usd = np.minimum(lost_usd, appraisal.cap_usd[:, None])
+        return replace(costs, lost_usd=lost_usd, behind_barriers_m=open_m)
 
     def _lost_usd(self, onset_m: Floats, state: Integers, like: Costs | None) -> Floats:
         appraisal = self.appraisal

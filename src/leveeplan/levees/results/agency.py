@@ -40,7 +40,7 @@ def _by_year(costs: Costs) -> pd.DataFrame:
     appraisal, at_risk = costs.appraisal, costs.at_risk()
     sums_usd = np.zeros((3, len(appraisal.years)))
     for curve, probability in enumerate(appraisal.seas.probability):
-        onsets_m = costs.onset_m[:, costs.state[curve]]
+        onsets_m = costs.tide_onset_m[:, costs.state[curve]]
         for start in range(0, len(at_risk), BUILDINGS_AT_ONCE):
             some = at_risk[start : start + BUILDINGS_AT_ONCE]
             surge_usd = costs.annual_damage_usd(some, curve)

@@ -90,6 +90,7 @@ class Optimiser:
         for steps in starts:
             incumbent.offer(self.stretches.schedule(steps, decisions))
         started_usd = incumbent.best.total_usd
+        self._try_without_barriers(incumbent)
         found = self._narrow.run(incumbent) if self._narrow else Searched(0.0, None)
         if prove:
             if self._narrow:
@@ -106,6 +107,15 @@ class Optimiser:
         steps, _, total_usd = tidied(incumbent, max(best_usd, limit_usd)) if tidy else incumbent.best
         plan = drawn(evaluator.lines, steps, evaluator.problem, budget_usd)
         return Solved(plan, steps, total_usd, found.bound_usd if prove else 0.0, found.stopped_by)
+
+    def _try_without_barriers(self, incumbent: Incumbent) -> None:
+        """The program credits a barrier with stopping the daily tide, and so may overlook better walls."""
+        barriers = self.stretches.of_segment[self.evaluator.profile.is_barrier]
+        if self._narrow and len(barriers):
+            is_wall = ~np.isin(np.arange(len(self.stretches)), barriers)
+            walls = replace(self.stretches, allowed=self._narrow.stretches.allowed & is_wall[:, None])
+            if walls.has_choices:
+                Search(walls, self.solver).run(incumbent)
 
     def _try_other_crests(self, incumbent: Incumbent) -> None:
         """Search every crest on only the stretches that the incumbent builds.
