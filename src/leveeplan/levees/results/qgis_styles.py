@@ -59,7 +59,7 @@ def _add_symbol(symbols: Element, rule: Rule, kind: int) -> str:
     """Add the rule's symbol, and return its name."""
     name = str(len(symbols))
     line_style = "dash" if rule.dashed else "solid"
-    symbol_type, drawn_by, options = {
+    by_kind: dict[int, tuple[str, str, dict[str, object]]] = {
         POINTS: ("marker", "SimpleMarker", {"color": rule.colour, "size": 1.6, "outline_style": "no"}),
         LINES: (
             "line",
@@ -67,7 +67,8 @@ def _add_symbol(symbols: Element, rule: Rule, kind: int) -> str:
             {"line_color": rule.colour, "line_width": rule.width_mm, "line_style": line_style},
         ),
         POLYGONS: ("fill", "SimpleFill", {"color": rule.colour, "outline_style": "no"}),
-    }[kind]
+    }
+    symbol_type, drawn_by, options = by_kind[kind]
     symbol = SubElement(symbols, "symbol", name=name, type=symbol_type, alpha="1")
     # Dashes are drawn last, so that a later raise shows on top of the line that it raises.
     layer = SubElement(symbol, "layer", {"class": drawn_by, "enabled": "1", "pass": str(int(rule.dashed))})
