@@ -24,7 +24,8 @@ from leveeplan.levees.water.flow.hydrograph import Hydrograph
 
 SETTLED_M = 0.003  # a cell is settled once an iteration moves it less
 FILM_M = 1e-4  # no shallower water flows, and a smaller fall counts as this in the derivatives
-STILL_RISING_M_PER_S = 2e-6  # once the sea has ebbed, a storm ends when no cell's record rises faster
+# After the sea's last peak, a storm ends when no cell rises faster, and enough to pass its record that soon.
+STILL_RISING_M_PER_S, LOOKING_AHEAD_S = 2e-6, 3 * 3600.0
 NEARLY_LEVEL = 0.4  # of the depth: with a smaller fall, a flow is linearised about its own last value
 LEAST_ALIGNMENT = 0.25
 DAMPED_FROM, MOST_ITERATIONS = 8, 40  # a step that needs more is halved
@@ -150,19 +151,18 @@ def _run(
             _go_back(water)
             stride, iteration = stride / 2, iteration + 1
             continue
-        rise_m = 0.0
+        is_rising = False
         for cell in range(sea):
-            water.trend[cell] = (level_m[cell] - water.start_m[cell]) / seconds
-            rise_m, highest_m[cell] = (
-                max(rise_m, level_m[cell] - highest_m[cell]),
-                max(level_m[cell], highest_m[cell]),
-            )
+            water.trend[cell] = trend = (level_m[cell] - water.start_m[cell]) / seconds
+            highest_m[cell] = max(level_m[cell], highest_m[cell])
+            if trend > STILL_RISING_M_PER_S and level_m[cell] + trend * LOOKING_AHEAD_S > highest_m[cell]:
+                is_rising = True
         while frame < len(frames) and frames[frame] <= until:
             for cell in range(sea):
                 frames_m[frame, cell] = level_m[cell] - water.trend[cell] * (until - frames[frame]) * step_s
             frame += 1
         done, ceiling_m, has_ebbed = until, max(ceiling_m, next_m), until >= ebbs_from
-        if has_ebbed and rise_m < STILL_RISING_M_PER_S * seconds and frame == len(frames):
+        if has_ebbed and not is_rising and frame == len(frames):
             break
         if done % (2 * stride) == 0 and stride < (LONGEST_STRIDE if has_ebbed and next_m == sea_m[-1] else 1):
             stride *= 2
