@@ -9,6 +9,7 @@ from pydantic import ValidationError
 from leveeplan.config.sealevel import SeaLevel
 from leveeplan.errors import InputError
 from leveeplan.files import read_json
+from leveeplan.levees.appraisal.seas import read_seas
 from leveeplan.sealevel.paths import read_paths
 from leveeplan.sealevel.probabilities import midpoint_rule
 
@@ -113,6 +114,18 @@ def test_bad_tables_are_refused(build, table, old, new, problem):
 def test_bad_settings_are_refused(settings, problem):
     with pytest.raises(ValidationError, match=problem):
         SeaLevel(**settings)
+
+
+def test_the_tides_range_is_the_stations_unless_the_study_gives_one(build, tmp_path):
+    def range_m(given_m=None):
+        return read_seas(
+            tmp_path / "sealevel", None, {"tide_range_m": given_m, "surge_hours": 14}
+        ).tide_range_m
+
+    build(station(tide=datums("feet", MHHW=13, MSL=8, NAVD88=8, MLLW=3)), station=8443970)
+    assert (range_m(), range_m(1.5)) == (3.048, 1.5)
+    build(station(), station=8443970)  # whose datums have no low water
+    assert range_m() is None
 
 
 def test_a_station_counts_rise_from_2000_and_an_own_tide_from_the_start(build):
