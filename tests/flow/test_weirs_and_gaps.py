@@ -6,7 +6,7 @@ from polder import AREA_M2, CREST_M, CRITICAL, FLOOR_M, WEIR, depth_m, inlet_m, 
 from ridge import lines
 from scipy.integrate import solve_ivp
 
-from leveeplan import simulate_storm
+from leveeplan import flood_terrain, simulate_storm
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -58,14 +58,18 @@ def test_a_gap_of_2_m_in_a_wall_of_the_terrain_passes_what_its_pixels_leave_open
     ]
 
 
-@pytest.mark.parametrize("degrees", [0, 17, 30, 45])
-def test_a_gap_of_2_m_between_lines_passes_its_own_water(tmp_path, degrees):
-    study = polder(tmp_path, inlet_m(120, CREST_M, thick_m=10), degrees, pixel_m=1, flow=SMOOTH)
+@pytest.mark.parametrize(("degrees", "pixel_m"), [(0, 5), (17, 1), (17, 2), (30, 1), (45, 2), (45, 5)])
+def test_a_gap_of_2_m_between_lines_passes_its_own_water(tmp_path, degrees, pixel_m):
+    study = polder(tmp_path, inlet_m(120, CREST_M, thick_m=20), degrees, pixel_m, flow=SMOOTH)
     for at_m in (0, 11, 25.5, -42.2):
         walls = lines(
-            [(-66, -5), (at_m - 1, -5)], [(at_m + 1, -5), (66, -5)], crest_m=[5, 5], degrees=degrees
+            [(-66, -8), (at_m - 1, -8)], [(at_m + 1, -8), (66, -8)], crest_m=[5, 5], degrees=degrees
         )
-        assert gap_width_m(simulate_storm(study, peaked(0.6, 2), walls)) == pytest.approx(2, abs=1)
+        # A gap under a pixel wide may fall between the pixels, and is then shut to still water too.
+        is_open = pixel_m <= 2 or flood_terrain(study, walls).buildings["onset_with_plan_m"].iloc[0] < 5
+        assert gap_width_m(simulate_storm(study, peaked(0.6, 2), walls)) == pytest.approx(
+            2 * is_open, rel=0.05
+        )
 
 
 @pytest.mark.parametrize(("degrees", "thick_m"), [(0, 1), (30, 0.87), (45, 1.42)])

@@ -11,7 +11,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from leveeplan.arrays import Floats, Integers
+from leveeplan.arrays import Flags, Floats, Integers
 from leveeplan.levees.ground.flood import Heights, Labels
 from leveeplan.levees.ground.ground import Ground
 from leveeplan.levees.ground.links import NUDGE, crossed_links, ends_of, segments_of
@@ -61,16 +61,21 @@ def _crossings(segments: Floats, level_m: Floats, shape: tuple[int, int]) -> tup
     return links, level_m[segment], (np.hypot(*run.T) / run.sum(axis=1))[segment]
 
 
+def free_ends(segments: Floats) -> Flags:
+    """Which of the segments' ends, two to a segment, meet no other."""
+    places = (segments.reshape(-1, 2) / SAME_PLACE).round()
+    _, vertex, count = np.unique(places, axis=0, return_inverse=True, return_counts=True)
+    return count[vertex] == 1
+
+
 def _beyond_free_ends(segments: Floats, side: int, shape: tuple[int, int]) -> Integers:
     """The links that lines would cross if each free end ran on to the edge of its square.
 
     A cell that reached round an end would lie on both sides of its line, and so carry water across it.
     """
     points, before = segments.reshape(-1, 2), segments[:, ::-1].reshape(-1, 2)
-    _, vertex, count = np.unique(
-        (points / SAME_PLACE).round(), axis=0, return_inverse=True, return_counts=True
-    )
-    ends, onwards = points[count[vertex] == 1], (points - before)[count[vertex] == 1]
+    is_free = free_ends(segments)
+    ends, onwards = points[is_free], (points - before)[is_free]
     onwards *= (side + 1) / np.abs(onwards).max(axis=1, keepdims=True)
     end, links = crossed_links(np.stack([ends, ends + onwards], axis=1), shape)
     row, column = np.divmod(links // 4, shape[1])

@@ -11,10 +11,12 @@ from leveeplan.arrays import Floats, Integers
 from leveeplan.config.flow import ASSUMED_FRAGILITY, DEFAULT, Flow
 from leveeplan.errors import InputError
 from leveeplan.levees.flooding import Floods
+from leveeplan.levees.ground.culverts import Culverts
 from leveeplan.levees.ground.flood import Heights, Labels
 from leveeplan.levees.ground.ground import Ground
 from leveeplan.levees.water.flow.breaches import NO_SITES, Fragility, breach_sites, fragility_of
 from leveeplan.levees.water.flow.cells import DRY
+from leveeplan.levees.water.flow.gaps import with_gaps_measured
 from leveeplan.levees.water.flow.hydrograph import Hydrograph, synthetic
 from leveeplan.levees.water.flow.mesh import Floodplain, Mesh, Walls
 from leveeplan.levees.water.flow.town import Outcome, Reach, Town
@@ -109,11 +111,11 @@ class FlowModel:
     def _ladder(self) -> list[Hydrograph]:
         return list(map(self.storm, self.storms.peaks_m, self.storms.tides_m))
 
-    def _town(self, walls: Walls, mesh: Mesh) -> Town:
+    def _town(self, walls: Walls, gaps: Culverts, mesh: Mesh) -> Town:
         (curves, curve_of), sites = self._fragility, NO_SITES
         if self.settings.breaches:
             sites = breach_sites(self.ground, walls, mesh.crests, curve_of, self.settings.breach_width_m)
-        return Town(self._plain, mesh, sites, curves, self.storms.tides_m[0])
+        return Town(self._plain, mesh, gaps, sites, curves, self.storms.tides_m[0])
 
     @cached_property
     def _dry_to_m(self) -> Floats:
@@ -144,8 +146,9 @@ class FlowModel:
         return self._states.get(key, lambda: tuple(self._each_peak(walls, count)))
 
     def _each_peak(self, walls: Walls, count: int) -> Iterator[Floods]:
+        walls, gaps = with_gaps_measured(walls, self.ground)
         with self._plain.divided(walls) as mesh:
-            town, home = self._town(walls, mesh), mesh.cell_of.ravel()[self.anchors].astype(np.int64)
+            town, home = self._town(walls, gaps, mesh), mesh.cell_of.ravel()[self.anchors].astype(np.int64)
         self.work.cells += town.count
         for storm in self._ladder[:count]:
             wanted = np.zeros(town.count + 1, dtype=bool)
@@ -172,8 +175,9 @@ class FlowModel:
 
     def flood(self, walls: Walls, storm: Hydrograph) -> Flooded:
         """Run one storm everywhere, also where no building stands. It may not pass the highest peak."""
+        walls, gaps = with_gaps_measured(walls, self.ground)
         with self._plain.divided(walls) as mesh:
-            town, cell_of = self._town(walls, mesh), mesh.cell_of.copy()
+            town, cell_of = self._town(walls, gaps, mesh), mesh.cell_of.copy()
         home = cell_of.ravel()[self.anchors].astype(np.int64)
         held_m = np.append(np.where(town.is_sea, storm.peak_m, -np.inf), -np.inf)
         highest_m, found = held_m.copy(), [self._at_sea(town, home, storm.peak_m)]

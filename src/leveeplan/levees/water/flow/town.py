@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from leveeplan.arrays import Flags, Floats, Integers
 from leveeplan.errors import InputError
 from leveeplan.levees.flooding import is_wet
+from leveeplan.levees.ground.culverts import Culverts
 from leveeplan.levees.water.flow.basin import Basin, Openings, basin_of
 from leveeplan.levees.water.flow.breaches import Fragility, Sites, outcomes_of
 from leveeplan.levees.water.flow.cells import DRY, connected
@@ -65,7 +66,13 @@ class Town:
     """A mesh with its open sea, its culverts and its breach sites."""
 
     def __init__(
-        self, plain: Floodplain, mesh: Mesh, sites: Sites, curves: Sequence[Fragility], tide_m: float
+        self,
+        plain: Floodplain,
+        mesh: Mesh,
+        gaps: Culverts,
+        sites: Sites,
+        curves: Sequence[Fragility],
+        tide_m: float,
     ) -> None:
         ground, cell_of = plain.ground, mesh.cell_of.ravel()
         self.cells, self.links, self.top_m, self.curves = mesh.cells, mesh.links, plain.terrain.top_m, curves
@@ -83,7 +90,9 @@ class Town:
         is_wide &= (self.links.sill_m < tide_m) & (self.links.sill_m == self.links.ground_m)
         self.is_sea[ends[is_wide & self.is_sea[ends].any(axis=1)]] = True
 
-        culverts = ground.culverts()
+        pipes = ground.culverts()
+        pipes = pipes._replace(width_m=CULVERT_COEFFICIENT * pipes.width_m)
+        culverts = Culverts._make(map(np.concatenate, zip(pipes, gaps, strict=True)))
         joins = cell_of[np.r_[culverts.pixels, sites.joins]].astype(np.int64)
         beside = cell_of[np.r_[culverts.pixels, sites.beside]].astype(np.int64)
         beside = np.where(beside == DRY, joins, beside)
@@ -92,7 +101,7 @@ class Town:
         columns = (
             joins,
             np.r_[ground.heights_m.ravel()[culverts.pixels].max(axis=1, initial=-np.inf), sites.invert_m],
-            np.r_[CULVERT_COEFFICIENT * culverts.width_m, WEIR_COEFFICIENT * sites.width_m],
+            np.r_[culverts.width_m, WEIR_COEFFICIENT * sites.width_m],
             np.r_[culverts.height_m, np.full(len(nothing), 1e6)],
             np.r_[culverts.has_flap, nothing],
             beside,
