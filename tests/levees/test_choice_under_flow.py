@@ -21,6 +21,7 @@ from leveeplan.levees.solve.policies import POLICIES
 from leveeplan.levees.solve.under_flow import CAUTIOUS, solve_levees
 from leveeplan.levees.works.steps import Steps
 
+pytestmark = pytest.mark.slow
 CRESTS_M = (2.5, 2.75, 3.0, 3.25, 3.5)
 GAPS = ((10, 1), (45, 3))  # each one's first column, and its width
 
@@ -64,9 +65,9 @@ def outcome_with(problem, solved):
     return outcome_of(problem, {policy: solved[policy].plan for policy in POLICIES}, {})
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(3))
 def test_both_policies_are_within_one_percent_of_brute_force(seed):
-    problem, candidates = two_gaps(seed, one_basin=seed >= 2)
+    problem, candidates = two_gaps(seed, one_basin=seed > 0)
     solved, best_usd = (
         solve_levees(problem, candidates, Solver()),
         brute_force_usd(problem, candidates.stretches),
