@@ -18,7 +18,7 @@ import shapely
 import yaml
 from coast import SOUTH, UTM, WEST
 from running import ROOT, leveeplan, snakemake
-from tiny_study import PATHS, SWEEP, newly_solved, outcome, write_tiny
+from tiny_study import PATHS, SEA, SWEEP, newly_solved, outcome, write_tiny
 
 from leveeplan.config.solving import Sweep
 from leveeplan.errors import InputError
@@ -33,6 +33,7 @@ CHECKING = {"policies_on_terrain", "policy_tables"}
 SOLVING = {"announce_sweep", "solve_batch", "gather_runs", "solve_policies", *CHECKING}
 SHOWING_LEVEES = {"levee_tables", "levee_storm", "write_page"}
 SOLVING_LEVEES = {
+    "solve_cautious",
     "solve_levees",
     "solve_terrain_case",
     "solve_economic_cases",
@@ -188,6 +189,11 @@ def write_wall(file):
 def test_a_new_budget_redoes_no_candidates(bench):
     write_tiny(bench.folder, levees={"budget_usd": 1e6})
     assert bench.planned() == SOLVING_LEVEES
+
+
+def test_a_longer_storm_redoes_no_ground_and_no_hexagon(bench):
+    write_tiny(bench.folder, sea_level=SEA | {"surge_hours": 28})
+    assert bench.planned() == LEVEES
 
 
 def test_terrain_without_error_is_solved_once(bench):
