@@ -69,6 +69,9 @@ class OneRing(Evaluator):
     def standing_usd(self, steps):
         return 100e3 * steps.crest_m.max(initial=0)
 
+    def _with_barriers_open(self, costs, *_):
+        return costs
+
     def onsets_m(self, steps):
         held_m = steps.crest_m.max(initial=-np.inf) - self.appraisal.freeboard_m
         return np.maximum(self.appraisal.buildings["ground_m"].to_numpy(), held_m)

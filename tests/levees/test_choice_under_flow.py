@@ -16,6 +16,7 @@ from leveeplan.levees.results.caution import caution
 from leveeplan.levees.results.outcome import outcome_of
 from leveeplan.levees.results.summary import summary
 from leveeplan.levees.sensitivity.again import solve_economic_cases
+from leveeplan.levees.sensitivity.budgets import budget_curve, solve_budgets
 from leveeplan.levees.sensitivity.robustness import robustness
 from leveeplan.levees.solve.policies import POLICIES
 from leveeplan.levees.solve.under_flow import CAUTIOUS, solve_levees
@@ -159,3 +160,14 @@ def test_projects_on_one_basin_are_appraised_together_and_the_benefits_add_up(pl
         costs["nothing"].damage_usd - costs["fixed"].damage_usd
     )
     assert table["cost_usd"].sum() == pytest.approx(costs["fixed"].build_usd + costs["fixed"].upkeep_usd)
+
+
+def test_the_budget_curve_claims_no_bound_and_needs_no_more_than_the_plan_pays(planned):
+    problem, candidates, solved = planned
+    penniless, _ = two_gaps(0, periods=5, budget_usd=0)  # as the workflow gives it
+    curve = budget_curve(solve_budgets(penniless, candidates, Solver()), 5e6, solved["fixed"])
+    most_usd = outcome_with(problem, solved).costs["fixed"].paid_usd.max()
+    assert (curve["lower_bound_usd"] < 0.5 * curve["total_usd"]).tolist() == (
+        curve["budget_usd"] > 0
+    ).tolist()
+    assert curve.query("is_enough")["budget_usd"].min() <= 1.1 * most_usd

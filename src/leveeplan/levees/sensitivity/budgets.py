@@ -52,7 +52,15 @@ def solve_budgets(problem: Problem, candidates: Candidates, solver: Solver) -> p
 def budget_curve(tried: pd.DataFrame, own_usd: float, fixed: Solved) -> pd.DataFrame:
     """The rows of `solve_budgets` and the study's own budget, which keeps the plan that is reported."""
     others = tried.loc[tried["budget_usd"] != own_usd, COLUMNS].itertuples(index=False)
-    table = pd.DataFrame(sorted([*others, (own_usd, fixed.total_usd, fixed.bound_usd)]), columns=COLUMNS)
+    rows = [*others, (own_usd, fixed.total_usd, fixed.bound_usd)]
+    # Only the study's plan is polished. Without this row, its gain would seem to need the whole budget.
+    if fixed.budget_needed_usd and (needed_usd := _rounded_up(fixed.budget_needed_usd)) < own_usd:
+        rows.append((needed_usd, fixed.total_usd, fixed.bound_usd))
+    table = (
+        pd.DataFrame(rows, columns=COLUMNS)
+        .sort_values(COLUMNS[:2])
+        .drop_duplicates("budget_usd", ignore_index=True)
+    )
     # A plan for one budget serves every larger one, and a bound every smaller one.
     total_usd = table["total_usd"].cummin()
     return table.assign(

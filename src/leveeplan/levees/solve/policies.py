@@ -35,11 +35,12 @@ class Solved(NamedTuple):
     """A policy's plan, and what is known of how good it is."""
 
     plan: gpd.GeoDataFrame
-    steps: Steps  # on the candidates
+    steps: Steps  # on the candidates; none for a polished plan, which may have other lines
     total_usd: float  # with no credit for sections that are built ahead
     bound_usd: float  # on every legal plan with any candidate at any crest; 0 if none was proven
     stopped_by: str | None
     finer_crests_gain: float | None = None  # the share of the total that they saved, if they were tried
+    budget_needed_usd: float | None = None  # of a polished plan: the least budget that it fits
 
 
 class Optimiser:

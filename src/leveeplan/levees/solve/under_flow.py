@@ -41,14 +41,14 @@ def solve_cautious(problem: Problem, solver: Solver) -> Solved:
     return Optimiser(evaluator_for(problem.still, candidates.stretches), candidates, solver).solve("fixed")
 
 
-def tide_bound_usd(evaluator: Evaluator, candidates: Candidates) -> float:
+def tide_bound_usd(evaluator: Evaluator, candidates: Candidates, budget_usd: Floats) -> float:
     """A true lower bound on every plan on the candidates, and mostly a very weak one.
 
     A wall can turn a surge onto a neighbour, so surge damage need not fall as more is built. But the daily
     tide is still water. No plan loses less to it than if every candidate stood at the highest crest.
     """
     appraisal, lines = evaluator.appraisal, np.arange(len(candidates.stretches))
-    if not len(lines) or not appraisal.budget_usd.any():
+    if not len(lines) or not budget_usd.any():
         return evaluator.costs(NO_STEPS).total_usd  # nothing can be built
     assert isinstance(appraisal, PracticeAppraisal)
     onset_m = evaluator.onsets_m(
@@ -72,7 +72,7 @@ class Proposer:
         credit_m: float = CREDITS_M[0],
         built: FlowLosses | None = None,
     ) -> None:
-        self.evaluator, self.bound_usd = evaluator, tide_bound_usd(evaluator, candidates)
+        self.evaluator, self.candidates = evaluator, candidates
         self.optimiser = Optimiser(
             evaluator.under(guided(evaluator.problem, credit_m, built)), candidates, solver
         )
@@ -81,8 +81,11 @@ class Proposer:
         self, policy: str, starts: Sequence[Steps] = (), budget_usd: Floats | None = None, tidy: bool = True
     ) -> Solved:
         """The guide's plan, with the guide's own total."""
+        budget_usd = self.evaluator.appraisal.budget_usd if budget_usd is None else budget_usd
         proposed = self.optimiser.solve(policy, starts, budget_usd, tidy, prove=False)
-        return proposed._replace(bound_usd=self.bound_usd, stopped_by=UNPROVEN)
+        return proposed._replace(
+            bound_usd=tide_bound_usd(self.evaluator, self.candidates, budget_usd), stopped_by=UNPROVEN
+        )
 
     def solve(
         self, policy: str, starts: Sequence[Steps] = (), budget_usd: Floats | None = None, tidy: bool = True
@@ -112,9 +115,7 @@ def _first_state(evaluator: Evaluator, steps: Steps) -> FlowLosses | None:
     return evaluator.flow_losses(sure.only(sure.period == sure.period.min()), evaluator.appraisal.highest_m)
 
 
-def _best(
-    problem: Problem, plans: Sequence[gpd.GeoDataFrame], policy: str, effort: float
-) -> tuple[gpd.GeoDataFrame, float]:
+def _best(problem: Problem, plans: Sequence[gpd.GeoDataFrame], policy: str, effort: float) -> Solved:
     """Polish the cheapest of some plans, with the others' projects to draw on. It costs no more than any."""
     evaluator, starts = _together(problem, plans)
     totals_usd = [evaluator.costs(steps).total_usd for steps in (*starts, NO_STEPS)]
@@ -131,7 +132,9 @@ def _best(
         evaluator, evaluator, False, min(starts, key=lambda steps: evaluator.costs(steps).total_usd)
     )
     polisher.prune(min(*totals_usd, polisher.total_usd * (1 + SHARE_FOR_TIDYING)))
-    return plan_table(evaluator.lines, polisher.steps), polisher.total_usd
+    needed_usd = float((evaluator.most_paid_usd(polisher.steps) / problem.appraisal.budget_factor).max())
+    plan = plan_table(evaluator.lines, polisher.steps)
+    return Solved(plan, NO_STEPS, polisher.total_usd, 0.0, UNPROVEN, budget_needed_usd=needed_usd)
 
 
 def _solve_under_flow(
@@ -150,14 +153,14 @@ def _solve_under_flow(
     first = _first_state(evaluator, min(steps, key=lambda one: evaluator.costs(one).total_usd))
     plans += [proposed("fixed", CREDITS_M[0], first)] if first else []
     fixed = _best(problem, plans, "fixed", solver.effort)
-    first = _first_state(evaluator_of(problem, fixed[0]), steps_of(fixed[0]))
+    first = _first_state(evaluator_of(problem, fixed.plan), steps_of(fixed.plan))
     triggers = _best(
-        problem, [fixed[0], proposed("triggers", CREDITS_M[0], first)], "triggers", solver.effort
+        problem, [fixed.plan, proposed("triggers", CREDITS_M[0], first)], "triggers", solver.effort
     )
-    bound_usd = tide_bound_usd(evaluator, candidates)
+    bound_usd = tide_bound_usd(evaluator, candidates, problem.appraisal.budget_usd)
     return {
-        policy: Solved(plan, NO_STEPS, total_usd, min(bound_usd, total_usd), UNPROVEN)
-        for policy, (plan, total_usd) in (("fixed", fixed), ("triggers", triggers))
+        policy: one._replace(bound_usd=min(bound_usd, one.total_usd))
+        for policy, one in (("fixed", fixed), ("triggers", triggers))
     }
 
 
