@@ -43,29 +43,50 @@ rule solve_economic_cases:
         "../workflow_scripts/solve_economic_cases.py"
 
 
-SOLVED_AGAIN = [*rules.solve_economic_cases.output]
-SOLVED_AGAIN += rules.solve_terrain_case.output if study.levees.robustness.terrain_error_m else []
+# The terrain's draws need storms of their own, so they are costed beside the other cases.
+SOLVED_AGAIN = {"others": rules.solve_economic_cases.output[0]}
+if study.levees.robustness.terrain_error_m:
+    SOLVED_AGAIN["terrain"] = rules.solve_terrain_case.output[0]
+
+
+def solved_again(wildcards):
+    return SOLVED_AGAIN[wildcards.part]
+
+
+rule cost_levee_cases:
+    input:
+        **LEVEE_SITE,
+        solved=rules.solve_levees.output[0],
+        again=solved_again,
+    output:
+        f"{LEVEES}/solved/costed_{{part}}.json",
+    log:
+        f"{LOGS}/levees/costed_{{part}}.log",
+    benchmark:
+        f"{LOGS}/levees/costed_{{part}}.tsv"
+    priority: 20
+    conda:
+        ENV
+    params:
+        **levee_settings("own_plans", "equity_elasticity"),
+        label=data_label(study),
+        code=code("cost_levee_cases"),
+    script:
+        "../workflow_scripts/cost_levee_cases.py"
 
 
 rule levee_robustness:
     input:
-        **LEVEE_SITE,
-        solved=rules.solve_levees.output[0],
-        again=SOLVED_AGAIN,
+        expand(rules.cost_levee_cases.output[0], part=SOLVED_AGAIN),
     output:
         cases=EXHIBITS.of_levees("robustness", f"{LEVEES}/robustness.csv"),
         projects=EXHIBITS.of_levees("robustness_projects", f"{LEVEES}/robustness_projects.csv"),
         by_case=f"{LEVEES}/robustness_by_case.csv",
     log:
         f"{LOGS}/levees/robustness.log",
-    benchmark:
-        f"{LOGS}/levees/robustness.tsv"
-    priority: 19
     conda:
         ENV
     params:
-        **levee_settings("own_plans", "equity_elasticity"),
-        label=data_label(study),
         code=code("levee_robustness"),
     script:
         "../workflow_scripts/levee_robustness.py"

@@ -32,14 +32,14 @@ set-resources:
   levee_buildings: *levees
   levee_candidates: *levees
   solve_cautious: *levees
-  solve_levees: *levees
   levee_tables: *levees
   levee_storm: *levees
   write_page: *levees
   policies_on_terrain: *levees
-  levee_robustness: &levees_again
+  cost_levee_cases: &levees_again
     mem_mb: 6000 * attempt
     runtime: 90 * attempt
+  solve_levees: *levees_again
   solve_terrain_case: *levees_again
   solve_economic_cases: *levees_again
   solve_levee_budgets: *levees_again

@@ -17,7 +17,7 @@ from leveeplan.levees.results.outcome import outcome_of
 from leveeplan.levees.results.summary import summary
 from leveeplan.levees.sensitivity.again import solve_economic_cases
 from leveeplan.levees.sensitivity.budgets import budget_curve, solve_budgets
-from leveeplan.levees.sensitivity.robustness import robustness
+from leveeplan.levees.sensitivity.robustness import cost_cases, robustness
 from leveeplan.levees.solve.policies import POLICIES
 from leveeplan.levees.solve.under_flow import CAUTIOUS, solve_levees
 from leveeplan.levees.works.steps import Steps
@@ -84,7 +84,7 @@ def test_both_policies_are_within_one_percent_of_brute_force(seed):
 
 @pytest.fixture(scope="module")
 def planned():
-    problem, _ = two_gaps(0, periods=5, robustness={"terrain_error_m": 0})
+    problem, _ = two_gaps(0, periods=5)
     candidates = find_candidates(problem)
     return problem, candidates, solve_levees(problem, candidates, Solver())
 
@@ -124,7 +124,7 @@ def test_three_bad_plans_have_far_more_regret_than_ours(planned):
     regret = {}
     for name, plan in plans.items():
         tried = solved | dict.fromkeys(POLICIES, solved["triggers"]._replace(plan=plan))
-        cases = robustness(problem, tried, again)["cases"]
+        cases = robustness([cost_cases(problem, tried, again, "others")])["cases"]
         assert (cases["regret_usd"] == cases["triggers_usd"] - cases["best_usd"]).all()
         regret[name] = cases["regret"].median()
     assert {"Storm levels 0.2 m higher", "A storm twice as long", "Still water"} < set(cases["case"])
@@ -133,7 +133,7 @@ def test_three_bad_plans_have_far_more_regret_than_ours(planned):
 
 def test_each_case_of_the_water_moves_the_damage_its_own_way(planned):
     problem, _, solved = planned
-    cases = robustness(problem, solved, {})["cases"].set_index("case")
+    cases = robustness([cost_cases(problem, solved, {}, "others")])["cases"].set_index("case")
     nothing_usd, outcome = cases["nothing_usd"], outcome_with(problem, solved)
     usual_usd = outcome.costs["nothing"].total_usd
     assert (

@@ -11,7 +11,7 @@ from ridge import ACROSS, GAP_M, NOTHING_USD, PAPER, TOWN_M, lines, on_map, ridg
 from leveeplan.levees.evaluate.own_plans import own_plan
 from leveeplan.levees.results.outcome import outcome_of
 from leveeplan.levees.sensitivity.cases import economic_cases, terrain_cases
-from leveeplan.levees.sensitivity.robustness import robustness
+from leveeplan.levees.sensitivity.robustness import cost_cases, robustness
 
 DEAR_WALL_USD = NOTHING_USD / 2
 
@@ -26,7 +26,12 @@ def opened(tmp_path_factory):
 def tables(opened):
     plan = own_plan(lines(ACROSS, crest_m=[3.0]), "wall", opened.problem, opened.notes)
     solved = SimpleNamespace(plan=plan, total_usd=DEAR_WALL_USD, bound_usd=DEAR_WALL_USD)
-    return robustness(opened.problem, {"fixed": solved, "triggers": solved}, {})
+    return robustness(
+        [
+            cost_cases(opened.problem, {"fixed": solved, "triggers": solved}, {}, part)
+            for part in ("others", "terrain")
+        ]
+    )
 
 
 def test_a_wall_that_saves_twice_its_cost_does_not_pay_at_three_times_the_price(tables):

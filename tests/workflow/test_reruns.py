@@ -37,6 +37,7 @@ SOLVING_LEVEES = {
     "solve_levees",
     "solve_terrain_case",
     "solve_economic_cases",
+    "cost_levee_cases",
     "levee_robustness",
     "levee_budgets",
     *SHOWING_LEVEES,
@@ -198,7 +199,7 @@ def test_a_longer_storm_redoes_no_ground_and_no_hexagon(bench):
 
 def test_terrain_without_error_is_solved_once(bench):
     write_tiny(bench.folder, levees={"robustness": {"terrain_error_m": 0}})
-    assert bench.planned() == {"levee_robustness", *SHOWING_LEVEES}
+    assert bench.planned() == {"cost_levee_cases", "levee_robustness", *SHOWING_LEVEES}
     bench.run("levees")
     kinds = set(pd.read_csv(bench.out / "levees/robustness.csv")["kind"])
     assert "unit cost" in kinds and "terrain" not in kinds

@@ -34,7 +34,9 @@ class FlowLosses:
             return sums.astype(float).reshape(-1, len(peaks_m))
 
         exposure, self._reached = appraisal.exposure, by_storm(rows.chance)
-        lost_usd = exposure.damage_usd(rows.building, rows.level_m[:, None].astype(float))[:, 0]
+        lost_usd = exposure.damage_usd(rows.building.astype(np.int64), rows.level_m[:, None].astype(float))[
+            :, 0
+        ]
         still_usd = exposure.damage_usd(self.buildings, peaks_m)
         self._share = np.divide(
             by_storm(rows.chance * lost_usd), still_usd, self._reached.copy(), where=still_usd > 0

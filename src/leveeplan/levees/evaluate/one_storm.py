@@ -37,7 +37,7 @@ def loss_by_building(appraisal: Appraisal, floods: Floods) -> pd.DataFrame:
     level_m, held_m = np.full((2, count), np.nan)
     np.fmax.at(level_m, floods.building, floods.level_m)
     held_m[floods.building[held]] = floods.level_m[held]
-    lost_usd = appraisal.flood_damage_usd(floods.building, floods.level_m.astype(float))
+    lost_usd = appraisal.flood_damage_usd(floods.building.astype(np.int64), floods.level_m.astype(float))
     chance, loss_usd = (np.bincount(floods.building, floods.chance * each, count) for each in (1.0, lost_usd))
     columns = {
         "level_m": level_m,

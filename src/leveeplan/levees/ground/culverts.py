@@ -37,7 +37,7 @@ def culverts_of(openings: pd.DataFrame, heights_m: Heights, raised: Integers) ->
     sizes = openings[["width_m", "height_m"]].fillna(
         {"width_m": UNSIZED_WIDTH_M, "height_m": UNSIZED_HEIGHT_M}
     )
-    parts = [Culverts(np.zeros((0, 2), np.int64), *np.zeros((2, 0)), np.zeros(0, dtype=bool))]
+    parts = [Culverts(np.zeros((0, 2), np.int64), np.zeros(0), np.zeros(0), np.zeros(0, dtype=bool))]
     for has_flap, some in openings.groupby("has_flap"):
         mouths = mouths_of(some["geometry"].to_numpy(), heights_m)
         pixels, line = paired_with_the_lowest(_one_pixel_each(mouths, raised, heights_m.shape[1]))

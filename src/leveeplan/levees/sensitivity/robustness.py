@@ -1,6 +1,6 @@
 """How sure the plan is: its cost and its regret in each case, and whether what is built now still pays."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import chain
 from typing import Any
@@ -13,7 +13,7 @@ import shapely
 from leveeplan.levees.problem import Problem
 from leveeplan.levees.results.agency import BASELINE
 from leveeplan.levees.results.outcome import Outcome, outcome_of
-from leveeplan.levees.sensitivity.cases import Case, economic_cases, terrain_cases
+from leveeplan.levees.sensitivity.cases import TERRAIN, Case, economic_cases, terrain_cases
 from leveeplan.levees.sensitivity.water_cases import water_cases
 from leveeplan.levees.solve.policies import Solved
 from leveeplan.levees.solve.under_flow import CAUTIOUS
@@ -26,7 +26,7 @@ PROJECT_COLUMNS = ["project", "case", "net_present_value_usd", "pays", "chosen",
 def _is_along(ours: gpd.GeoSeries, theirs: gpd.GeoSeries, reach: float) -> bool:
     """Whether at least half of our lines' length has one of theirs within reach."""
     near = shapely.union_all(shapely.buffer(theirs.to_numpy(), reach))
-    return len(theirs) > 0 and ours.intersection(near).length.sum() >= ours.length.sum() / 2
+    return len(theirs) > 0 and bool(ours.intersection(near).length.sum() >= ours.length.sum() / 2)
 
 
 def _projects_in(case: Case, outcome: Outcome, again: Solved | None) -> list[dict[str, Any]]:
@@ -36,7 +36,12 @@ def _projects_in(case: Case, outcome: Outcome, again: Solved | None) -> list[dic
         without = outcome.evaluator.costs(outcome.steps(LEADING, without_project=project), like=costs)
         net_usd = without.total_usd - costs.total_usd
         found.append(
-            {"project": project, "case": case.name, "net_present_value_usd": net_usd, "pays": net_usd > 0}
+            {
+                "project": int(project),
+                "case": case.name,
+                "net_present_value_usd": net_usd,
+                "pays": bool(net_usd > 0),
+            }
         )
         if again:
             for name, plan in (("chosen", again.plan), ("chosen_now", again.plan[again.plan["period"] == 0])):
@@ -49,7 +54,7 @@ def _solved_for(case_name: str) -> str:
 
 
 def _outcomes(
-    problem: Problem, solved: Mapping[str, Solved], solved_again: Mapping[str, Solved]
+    problem: Problem, solved: Mapping[str, Solved], solved_again: Mapping[str, Solved], cases: Iterable[Case]
 ) -> Iterator[tuple[Case, Outcome]]:
     """Each case, with our plans and their rivals in it.
 
@@ -59,7 +64,7 @@ def _outcomes(
     cautious = {CAUTIOUS: solved[CAUTIOUS].plan.assign(project=0)} if CAUTIOUS in solved else {}
     rivals = {_solved_for(name): one.plan.assign(project=0) for name, one in solved_again.items()}
     planned = outcome_of(problem, ours, cautious | rivals)
-    for case in chain(economic_cases(problem), water_cases(problem), terrain_cases(problem)):
+    for case in cases:
         own = {name: plan for name, plan in rivals.items() if name == _solved_for(case.name)}
         if case.problem.ground is not problem.ground:
             yield case, outcome_of(case.problem, ours, cautious | own)
@@ -70,6 +75,7 @@ def _outcomes(
 
 
 def _row(case: Case, outcome: Outcome, again: Solved | None) -> dict[str, Any]:
+    """Regret is how much dearer the leading policy is than the best plan found for the case."""
     totals_usd, evaluator = (
         {policy: costs.total_usd for policy, costs in outcome.costs.items()},
         outcome.evaluator,
@@ -100,18 +106,29 @@ def _row(case: Case, outcome: Outcome, again: Solved | None) -> dict[str, Any]:
     }
 
 
-def robustness(
-    problem: Problem, solved: Mapping[str, Solved], solved_again: Mapping[str, Solved]
-) -> dict[str, pd.DataFrame]:
-    """Cost the plans in every case. Regret is how much dearer `triggers` is than the best plan found there.
-
-    `cases` has a row for each case, `by_case` for each project and case, and `projects` counts those.
-    """
+def cost_cases(
+    problem: Problem, solved: Mapping[str, Solved], solved_again: Mapping[str, Solved], part: str
+) -> dict[str, list[dict[str, Any]]]:
+    """Cost the plans in the terrain's cases, or in the others. Returns rows by case and by project."""
+    cases = (
+        terrain_cases(problem) if part == TERRAIN else chain(economic_cases(problem), water_cases(problem))
+    )
     by_case, by_project = [], []
-    for case, outcome in _outcomes(problem, solved, solved_again):
+    for case, outcome in _outcomes(problem, solved, solved_again, cases):
         again = solved_again.get(case.name)
         by_case.append(_row(case, outcome, again))
         by_project += _projects_in(case, outcome, again)
+    return {"by_case": by_case, "by_project": by_project}
+
+
+def robustness(parts: Sequence[Mapping[str, Any]]) -> dict[str, pd.DataFrame]:
+    """Join what `cost_cases` gave into tables.
+
+    `cases` has a row for each case, `by_case` for each project and case, and `projects` counts those.
+    """
+    by_case, by_project = (
+        [row for part in parts for row in part[rows]] for rows in ("by_case", "by_project")
+    )
     table = pd.DataFrame(by_project, columns=PROJECT_COLUMNS).astype(
         dict.fromkeys(PROJECT_COLUMNS[3:], "boolean")
     )

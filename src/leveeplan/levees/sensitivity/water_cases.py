@@ -5,16 +5,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from leveeplan.config.flow import DEFAULT
+from leveeplan.config.flow import ASSUMED_FRAGILITY, DEFAULT
 from leveeplan.levees.appraisal.choose import appraise
 from leveeplan.levees.ground.structures import IN_THE_TERRAIN
 from leveeplan.levees.problem import Problem
 from leveeplan.levees.sensitivity.cases import Case, on_ground, quicker
 from leveeplan.levees.storms import LEVEL_DOUBT_M
+from leveeplan.levees.water.flow.breaches import fragility_of
 from leveeplan.levees.water.flow.model import FlowModel
 
 STORM, WATER = "storm", "water"
 ROUGHNESS_FACTOR = 2.0
+JUST_UNDER_M = 0.001
 
 
 def _storm_levels(problem: Problem) -> Iterator[Case]:
@@ -50,6 +52,14 @@ def _lower_crests(problem: Problem) -> Case:
     )
 
 
+def _breaking_at_the_crest(curve: dict[float, float]) -> dict[float, float]:
+    """The same fragility up to just under the crest, and a sure breach over it."""
+    under = {over_m: chance for over_m, chance in curve.items() if over_m < -JUST_UNDER_M}
+    if under:
+        under[-JUST_UNDER_M] = float(fragility_of(curve).chance_at(np.array(-JUST_UNDER_M)))
+    return under | {0.0: 1.0}
+
+
 def _other_flows(problem: Problem, flow: FlowModel) -> Iterator[Case]:
     storms, settings = flow.storms, flow.settings
     yield Case(
@@ -68,14 +78,9 @@ def _other_flows(problem: Problem, flow: FlowModel) -> Iterator[Case]:
             "Map the roughness along the ways in, and check it against the marks of a past flood.",
         )
     fragility = {
-        name: {over_m: chance for over_m, chance in curve.items() if over_m < 0} | {0.0: 1.0}
-        for name, curve in ({DEFAULT: {}} | settings.fragility).items()
+        name: _breaking_at_the_crest(curve)
+        for name, curve in ({DEFAULT: ASSUMED_FRAGILITY} | settings.fragility).items()
     }
-    for name, curve in fragility.items():  # below the crest, a user's own curve stays as it is
-        if len(curve) > 1:
-            curve[-1e-3] = float(
-                np.interp(-1e-3, *zip(*sorted(settings.fragility[name].items()), strict=True))
-            )
     frail = settings.model_copy(update={"breaches": True, "fragility": fragility})
     yield Case(
         WATER,

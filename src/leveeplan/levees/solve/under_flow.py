@@ -52,7 +52,7 @@ def tide_bound_usd(evaluator: Evaluator, candidates: Candidates, budget_usd: Flo
         return evaluator.costs(NO_STEPS).total_usd  # nothing can be built
     assert isinstance(appraisal, PracticeAppraisal)
     onset_m = evaluator.onsets_m(
-        Steps(lines, np.full(len(lines), candidates.crests_m[-1]), 0 * lines, 0.0 * lines)
+        Steps(lines, np.full(len(lines), candidates.crests_m[-1]), 0 * lines, np.zeros(len(lines)))
     )
     tidal = np.flatnonzero(onset_m < appraisal.yearly_tide_m.max())
     lost_usd = appraisal.tide_losses_usd(tidal, onset_m[tidal, None])[:, 0].sum(axis=2)

@@ -104,7 +104,7 @@ def write_sfincs(problem: Problem, walls: Walls, label: str, folder: PathLike, n
     _write_cells(grid.mask[row, column], "u1", folder / "sfincs.msk")
     _write_cells(manning, "<f4", folder / "sfincs.man")
     # One point serves the whole boundary, which has one level.
-    gauge = np.argwhere(grid.mask == BOUNDARY)[:1, ::-1] + 0.5
+    gauge = np.argwhere(grid.mask == BOUNDARY)[:1, ::-1].astype(float) + 0.5
     write_text(folder / "sfincs.bnd", _rows(_placed(gauge, placement), "%.3f %.3f"))
     write_text(folder / "sfincs.bzs", _rows(np.c_[STEP_S * np.arange(len(sea_m)), sea_m], "%.1f %.4f"))
     drains = _drains(ground, grid, placement)

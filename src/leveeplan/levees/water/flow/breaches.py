@@ -56,7 +56,7 @@ class Sites(NamedTuple):
     fragility: Integers  # its place in the list of curves
 
 
-NO_SITES = Sites(*np.zeros((2, 0, 2), np.int64), *np.zeros((3, 0)), np.zeros(0, np.int64))
+NO_SITES = Sites._make([*np.zeros((2, 0, 2), np.int64), *np.zeros((3, 0)), np.zeros(0, np.int64)])
 
 
 def _crest_on_m(crests: Crests, links: Integers) -> Floats:

@@ -58,7 +58,7 @@ def label_squares(
         ground_m, low = _window(terrain, top, bottom, left, right)
         for row, column in np.ndindex(ground_m.shape):  # what the tide always fills has no hollows
             if terrain.tidal[top + row, left + column]:
-                ground_m[row, column] = max(ground_m[row, column], terrain.tide_m - ALWAYS_FULL_M)
+                ground_m[row, column] = max(float(ground_m[row, column]), terrain.tide_m - ALWAYS_FULL_M)
         room = _rooms(terrain, top, bottom, left, right)
         joined, outlet = np.zeros(ground_m.shape, np.uint8), np.zeros(ground_m.shape, np.bool_)
         for row, column in np.ndindex(ground_m.shape):

@@ -11,7 +11,7 @@ from leveeplan.levees.water.flow.mesh import Walls, free_ends
 
 WIDEST_PIXELS = 4.0
 LEVEL_WITHIN_M = 0.25  # a gap with a more uneven floor is left to the pixels, which show that floor
-NO_GAPS = Culverts(np.zeros((0, 2), np.int64), *np.zeros((2, 0)), np.zeros(0, dtype=bool))
+NO_GAPS = Culverts(np.zeros((0, 2), np.int64), np.zeros(0), np.zeros(0), np.zeros(0, dtype=bool))
 
 
 def with_gaps_measured(walls: Walls, ground: Ground) -> tuple[Walls, Culverts]:

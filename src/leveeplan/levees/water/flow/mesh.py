@@ -4,7 +4,7 @@ Today's terrain is divided once. A state with new lines divides again only the s
 plan's flood depends on that plan alone, and on no other line that might have been built.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import NamedTuple, TypeVar
 
@@ -43,8 +43,12 @@ class Mesh(NamedTuple):
     cell_of: Labels  # [row, column]
 
 
+def _end_to_end(first: Sequence[NDArray], second: Sequence[NDArray]) -> list[NDArray]:
+    return [np.concatenate(columns) for columns in zip(first, second, strict=True)]
+
+
 def _joined(first: Table, second: Table) -> Table:
-    return type(first)._make(map(np.concatenate, zip(first, second, strict=True)))
+    return type(first)._make(_end_to_end(first, second))
 
 
 def _highest_crests(links: Integers, level_m: Floats | Heights, width: Floats) -> Crests:
@@ -105,15 +109,9 @@ class Floodplain:
         segments, line = segments_of(ground.defences)
         self._mark(np.r_[ground.raised, _beyond_free_ends(segments, side, shape)])
         corners = np.stack(np.meshgrid(*(np.arange(0, size, side) for size in shape), indexing="ij"), axis=-1)
+        raised = ground.raised, ground.sill_m, np.ones(len(ground.raised))
         crests = _highest_crests(
-            *map(
-                np.concatenate,
-                zip(
-                    (ground.raised, ground.sill_m, np.ones(len(ground.raised))),
-                    _crossings(segments, ground.defence_crest_m[line], shape),
-                    strict=True,
-                ),
-            )
+            *_end_to_end(raised, _crossings(segments, ground.defence_crest_m[line], shape))
         )
         self.today = Mesh(*self._divide(corners.reshape(-1, 2), crests, None), crests, self._labelling.cell)
 
@@ -130,13 +128,8 @@ class Floodplain:
         room = 5 * (after - first) + 16
         while True:
             tables: list[NDArray] = [np.empty((room, LAST + 1), np.float32) for _ in range(3)]
-            links = Links(
-                np.empty((room, 2), np.int64),
-                *np.empty((3, room)),
-                *np.empty((2, room, 2)),
-                np.empty(room),
-                *tables,
-            )
+            ends, places = np.empty((room, 2), np.int64), np.empty((2, room, 2))
+            links = Links._make([ends, *np.empty((3, room)), *places, np.empty(room), *tables])
             count = measure_links(
                 terrain, self._cut, crests, labelling, cells, first, WEIR_COEFFICIENT, self._sea_bed_m, links
             )
@@ -152,7 +145,7 @@ class Floodplain:
             return
         today, side, shape = self.today, self.terrain.side, self.ground.frame.shape
         raised = _crossings(*walls, shape)
-        crests = _highest_crests(*map(np.concatenate, zip(today.crests, raised, strict=True)))
+        crests = _highest_crests(*_end_to_end(today.crests, raised))
         cuts = np.r_[raised[0], _beyond_free_ends(walls.segments, side, shape)]
         pixels = np.column_stack(np.divmod(np.r_[ends_of(cuts, shape[1])], shape[1]))
         corners = side * np.unique(pixels // side, axis=0)

@@ -116,7 +116,7 @@ def _run(
             basin.cells.volume_m3, cell, level_m[cell] - floor_m[cell], top_m - floor_m[cell]
         )[0]
         gain_m3 -= water.volume_m3[cell]
-    done, stride, iteration, ceiling_m = 0.0, 1.0, np.int64(0), sea_m[0]
+    done, stride, iteration, ceiling_m = 0.0, 1.0, int(newton.due[0]), sea_m[0]
     current, frame = np.zeros((sea + 1, 2)), 0
     while done < len(sea_m) - 1:
         until = min(done + stride, len(sea_m) - 1.0)
