@@ -1,5 +1,7 @@
 """The `levees` target on a small polder, and its page in a browser against its tables."""
 
+import json
+import re
 import shutil
 from contextlib import contextmanager
 from dataclasses import replace
@@ -9,6 +11,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 import pytest
+import rasterio
 import shapely
 import yaml
 from running import snakemake
@@ -35,6 +38,7 @@ MARKUP = "=</script><b>Quay</b> &amp; Co"
 ONSETS = ("onset", "onset_built_now", "onset_with_plan")
 TABLES = "summary projects pathways survey annual_damage return_periods benefit_cost assumed".split()  # noqa: SIM905
 GAP_M, POLDER_M, BANK_M = 1.6, 1.2, 6.0
+STORM = {"tide_range_m": 2, "surge_hours": 14}
 NO_TERRAIN, SEA, FIELD = (740, 560), (450, 180), (450, 520)
 
 
@@ -66,6 +70,7 @@ def write_study(folder):
     (folder / "surges.csv").write_text("return_years,above_tide_m\n1,0.4\n10,0.8\n100,1.2\n")
     sea = {"tide_m": 1, "curves": "curves.csv", "surges": "surges.csv", "end_year": 2080, "period_years": 20}
     levees = {"cost_usd_per_km_m": 2e6, "candidates": 2, "own_plans": {MARKUP: "wall.gpkg"}}
+    levees["flood_model"] = "still"
     settings = {"currency": "EUR", "sea_level": sea, "levees": levees}
     file = coast.write_study(folder, settings, assets={"building_share": 0.6, "people": "PEOPLE"})
     study = yaml.safe_load(file.read_text())
@@ -82,6 +87,18 @@ def write_study(folder):
 def out(tmp_path_factory):
     folder = tmp_path_factory.mktemp("a plan")
     snakemake(folder, "levees", "--config", f"study={write_study(folder)}")
+    return folder / "results/coast"
+
+
+@pytest.fixture(scope="module")
+def flowing(out, tmp_path_factory):
+    """The same polder under flow, on ground so rough that it does not fill."""
+    folder = shutil.copytree(out.parents[1], tmp_path_factory.mktemp("flow") / "study")
+    study = yaml.safe_load((file := folder / "study.yaml").read_text())
+    study["levees"] |= {"flood_model": "flow", "flow": {"manning": 0.2}, "robustness": {"enabled": False}}
+    study["sea_level"] |= STORM
+    file.write_text(yaml.safe_dump(study))
+    snakemake(folder, "levees", "--config", f"study={file}")
     return folder / "results/coast"
 
 
@@ -126,7 +143,7 @@ def files_of(out):
 
 def problem_in(out, **changes):
     settings = read_json(out / "levees/report.json")["settings"] | changes
-    return open_problem(files_of(out), {"levees": settings, "accounting": {}})
+    return open_problem(files_of(out), {"levees": settings, "accounting": {}, "storm": STORM})
 
 
 def on_screen(page, out, shape):
@@ -147,6 +164,20 @@ def colour_at(page, out, place):
         on_screen(page, out, shapely.Point(*on_the_coast(place))),
     )
     return np.reshape(pixels, (-1, 4)).mean(axis=0)[:3]
+
+
+def shades(page, name):
+    """The class of depth that a map has in each of its pixels, from 1 for the shallowest. Dry is 0."""
+    pixels = page.evaluate(
+        """(name) => {
+            const {flood} = maps[name].look;
+            const {data} = flood.getContext("2d").getImageData(0, 0, flood.width, flood.height);
+            const alphas = [0, 30, 100, 200].map((cm) => parseInt(colour(`depth-${cm}`).slice(7), 16));
+            return data.filter((_, at) => at % 4 === 3).map((alpha) => alphas.indexOf(alpha) + 1).join("");
+        }""",
+        name,
+    )
+    return np.frombuffer(pixels.encode(), np.uint8) - ord("0")
 
 
 def texts(page, selector):
@@ -170,8 +201,12 @@ def test_the_page_needs_no_hexagons_and_shows_the_tables_numbers(browser, out):
         assert page.inner_text("#avoided") == euros(worth.at["triggers", "benefit_usd"])
         assert page.inner_text("#cost") == euros(lead["build_usd"] + lead["upkeep_usd"])
         assert page.inner_text("#ratio") == f"{worth.at['triggers', 'benefit_cost_ratio']:.1f}"
-        paying = (cases["triggers_usd"] < cases["nothing_usd"]).sum()
-        assert page.inner_text("#pays") == f"{paying} of {len(cases)}"
+        net_usd = [
+            worth.at["triggers", "net_present_value_usd"],
+            *(cases["nothing_usd"] - cases["triggers_usd"]),
+        ]
+        assert page.inner_text("#benefit") == f"{euros(min(net_usd))} to {euros(max(net_usd))}"
+        assert "Levees never breach" in page.inner_text("#limits") and not page.locator("#storm").count()
         assert 0 <= float(page.inner_text("#gap").rstrip("%")) - 100 * lead["gap"] + 1e-4 < 0.0102
         assert page.inner_text("#finer") == f"{finer_crests(lead['finer_crests_gain']).capitalize()}."
         assert finer_crests(lead["finer_crests_gain"]) in (out / "levees/headline.txt").read_text()
@@ -200,6 +235,91 @@ def test_the_page_needs_no_hexagons_and_shows_the_tables_numbers(browser, out):
             note for note in report["notes"] + sea["notes"] if note not in sea["warnings"]
         ]
         assert texts(page, "#assumed td.words") == list(table(out, "assumed")["assumed"])
+
+
+def test_under_flow_the_page_claims_no_proof_and_its_range_reaches_still_water(browser, flowing):
+    totals_usd = table(flowing, "summary").set_index("policy")[["total_usd", "still_water_total_usd"]]
+    net_usd = totals_usd.loc["nothing"] - totals_usd.loc["triggers"]
+    with opened(browser, flowing / "plan.html") as page:
+        words = page.inner_text("body")
+        for untrue in (
+            r"\bproven",
+            "of the best on",
+            "Water is still",
+            "never breach",
+            "stopped early",
+            r"\bnan\b",
+        ):
+            assert not re.search(untrue, words)
+        assert read_json(flowing / "levees/report.json")["bound_covers"] in page.inner_text("#searched")
+        assert page.inner_text("#benefit") == f"{euros(min(net_usd))} to {euros(max(net_usd))}"
+        assert page.inner_text("#net") == euros(net_usd["total_usd"])
+
+
+def test_under_flow_the_map_has_the_depth_rasters_water(browser, flowing):
+    lots = gpd.read_file(flowing / "levees.gpkg", layer="buildings")
+    peak_m = table(flowing, "return_periods").query("year == 2020 and return_years == 100")["level_m"].iloc[0]
+    with opened(browser, flowing / "plan.html") as page:
+        for state, name, band in ((0, "depth", 1), (1, "depth_built_now", 1), (1, "depth_built_now", 2)):
+            page.check(f"[name=state][value='{state}']")
+            page.set_checked("#breached", band == 2)
+            left, top, right, bottom = page.evaluate("data.water.bounds")
+            with rasterio.open(flowing / f"levees/{name}.tif") as raster:
+                depth_m = np.nan_to_num(raster.read(band))[top - 1 : bottom - 1, left - 1 : right - 1]
+            assert (
+                shades(page, "map-floods") == np.digitize(depth_m, [0.005, 0.305, 1.005, 2.005], True).ravel()
+            ).all()
+            assert state or 0 < depth_m[depth_m.shape[0] // 4].max() < peak_m - POLDER_M - 0.2
+        assert texts(page, "[data-state='0'] [data-reading=buildings]") == [
+            str((lots["onset_m"] < peak_m).sum())
+        ]
+        page.check("[name=state][value='0']")
+        left, top, right, bottom = page.evaluate("data.water.bounds")
+        on_outline = """(at) => {
+            const pen = Object.assign(new OffscreenCanvas(1, 1).getContext("2d"), {lineWidth: 2});
+            return at.map((point) => pen.isPointInStroke(maps["map-floods"].look.outline, ...point));
+        }"""
+        places = gpd.GeoSeries.from_xy(
+            *on_the_coast((180, 400), FIELD, (100, coast.SHORE_M)).T, crs=coast.UTM
+        )
+        pixels = shapely.get_coordinates(problem_in(flowing).ground.frame.to_pixels(places))
+        assert page.evaluate(on_outline, pixels.tolist()) == [True, False, False]
+
+
+def test_the_storm_plays_from_dry_land_to_its_greatest_flood(browser, flowing):
+    with opened(browser, flowing / "plan.html", viewport={"width": 360, "height": 740}) as page:
+        assert page.evaluate("document.documentElement.scrollWidth") == 360
+        greatest, frames, hours = shades(page, "map-floods"), [], []
+        for frame in range(0, int(page.get_attribute("#hour", "max")) + 1, 3):
+            page.fill("#hour", str(frame))
+            frames.append(shades(page, "map-storm-0"))
+            hours.append(page.inner_text("#hour-shown"))
+        assert "before the peak" in hours[0] and "after the peak" in hours[-1]
+        assert (
+            not frames[0].any()
+            and 0 < min(frame.sum() for frame in frames if frame.any()) < greatest.sum() / 2
+        )
+        assert np.mean(np.max(frames, axis=0) == greatest) > 0.99
+        held = texts(page, "[data-reading=held]")
+        assert [page.inner_text(f"#so-far-{state}") for state in (0, 1)] == held[:2] == ["8", "0"]
+        page.fill("#hour", page.get_attribute("#hour", "max"))
+        page.click("#play")
+        page.wait_for_function("() => document.getElementById('hour').value === '2'")
+        assert page.inner_text("#play") == "Pause"
+        page.click("#map-storm-0 [aria-label='Zoom in']")
+        assert page.evaluate("maps['map-storm-1'].dot") == page.evaluate("maps['map-storm-0'].dot")
+
+
+def test_floods_too_large_for_the_page_are_thinned(browser, flowing, tmp_path, monkeypatch):
+    files = files_of(flowing) | {"page": tmp_path / "plan.html"}
+    drawn = json.loads(re.search('id="drawing">(.*?)<', (flowing / "plan.html").read_text("utf-8"))[1])
+    monkeypatch.setattr(
+        drawing, "MOST_FLOOD_BYTES", sum(len(drawn[name]) for name in ("ground", "piece", "levels")) - 50
+    )
+    write_page(read_results(problem_in(flowing), files), files, "", [])
+    with opened(browser, files["page"]) as page:
+        assert page.evaluate("(data.water.bounds[2] - data.water.bounds[0]) / data.water.size[0]") == 2
+        assert [colour_at(page, flowing, (x, 520)).argmax() for x in (160, 200)] == [0, 2]
 
 
 def test_users_names_stay_text(browser, out):
@@ -306,7 +426,7 @@ def test_with_nothing_to_build_now_and_no_robustness(browser, out, tmp_path, tid
     with opened(browser, files["page"]) as page:
         assert page.inner_text("h1") == headline and page.title().endswith(MARKUP)
         assert page.locator("#held-back").count() == ("budget_usd" in changes)
-        assert texts(page, "#pays") == ["Untested"] * headline.endswith("yet")
+        assert texts(page, "#regret") == ["Untested"] * headline.endswith("yet")
         assert not {"nan", "n/a", "None", "inf"} & set(page.inner_text("body").split())
 
 

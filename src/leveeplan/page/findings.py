@@ -8,9 +8,11 @@ import numpy as np
 import pandas as pd
 
 from leveeplan.levees.ground.places import whereabouts
+from leveeplan.levees.results.design_storm import design_storm
 from leveeplan.page import charts
 from leveeplan.page.maps.buildings import HELP, help_of
-from leveeplan.page.maps.drawing import opening_view
+from leveeplan.page.maps.drawing import opening_view, whole_patch
+from leveeplan.page.maps.simulated import Simulated
 from leveeplan.page.profiles import first_steps, profile_of
 from leveeplan.page.results import LEADING, Results
 
@@ -109,6 +111,40 @@ def assumptions(results: Results) -> Rows:
         {"kind": kind, "number": len(rows), "first": rows.head(MOST_ASSUMED).to_dict("records")}
         for kind, rows in table.groupby("kind", sort=False)
     ]
+
+
+def cases(results: Results) -> Rows:
+    """The what-ifs, the one in which the plan loses most against the best first."""
+    if (table := results.tables.get("robustness")) is None:
+        return []
+    if "regret_usd" not in table:
+        best_usd = table[["nothing_usd", "fixed_usd", "triggers_usd", "fixed_again_usd"]].min(axis=1)
+        table = table.assign(regret_usd=table["triggers_usd"] - best_usd, to_measure="")
+    return table.sort_values("regret_usd", ascending=False, kind="stable").to_dict("records")
+
+
+def net_benefits_usd(results: Results) -> list[float]:
+    """What the plan saves after its costs: as studied, under still water, and in each what-if."""
+    summary = results.tables["summary"].set_index("policy")[["total_usd", "still_water_total_usd"]]
+    found = list(summary.loc["nothing"] - summary.loc[LEADING])
+    if (cases := results.tables.get("robustness")) is not None:
+        found += list(cases["nothing_usd"] - cases[f"{LEADING}_usd"])
+    return found
+
+
+def storm(results: Results, simulated: Simulated) -> dict[str, Any]:
+    """The storm that plays: its name, its curve in a box of 100 by 100, and the frame of its widest flood."""
+    sea_m, today, frames = simulated.sea_m, simulated.states[0], len(simulated.hours)
+    down = 90 - 85 * (sea_m - sea_m.min()) / (np.ptp(sea_m) or 1)
+    patch, ground = whole_patch(results), results.problem.ground
+    land = ~patch.of(ground.tidal) & (today.level_m.max(axis=0)[today.cell] > patch.of(ground.heights_m))
+    cell, heights_m = today.cell[land], patch.of(ground.heights_m)[land]
+    return {
+        "name": design_storm(results.problem.appraisal).name,
+        "frames": frames,
+        "curve": " ".join(f"{x:.1f},{y:.1f}" for x, y in zip(np.linspace(0, 100, frames), down, strict=True)),
+        "widest": np.argmax([np.sum(level_m[cell] > heights_m) for level_m in today.level_m[-frames:]]),
+    }
 
 
 def helped(results: Results) -> Rows:

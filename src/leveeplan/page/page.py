@@ -18,6 +18,7 @@ from leveeplan.levees.sensitivity.budgets import ENOUGH_WITHIN
 from leveeplan.page import charts, findings, wording
 from leveeplan.page.maps.buildings import AT_RISK_SHARE
 from leveeplan.page.maps.drawing import drawing, opening_view, whole_patch
+from leveeplan.page.maps.simulated import simulate
 from leveeplan.page.maps.water import marks, stops_m
 from leveeplan.page.results import Results
 
@@ -61,6 +62,7 @@ def write_page(results: Results, files: Mapping[str, Any], name: str, layers: Se
     tables, levels_m, decisions = results.tables, stops_m(results), findings.decisions(results)
     policies = tables["summary"].merge(tables["benefit_cost"].drop(columns="data"), on="policy")
     left, top, right, bottom = opening_view(results)
+    simulated = results.problem.flow and simulate(results, results.problem.flow, levels_m, patch)
     template = _templates().get_template("page.html")
     page = template.render(
         pins,
@@ -78,6 +80,10 @@ def write_page(results: Results, files: Mapping[str, Any], name: str, layers: Se
         decisions=decisions.to_dict("records"),
         structures={policy: findings.structures(results, policy) for policy in policies["policy"]},
         assumptions=findings.assumptions(results),
+        net_benefits_usd=findings.net_benefits_usd(results),
+        storm=simulated and findings.storm(results, simulated),
+        caution={row["plan"]: row for row in tables.get("caution", pd.DataFrame()).to_dict("records")},
+        cases=findings.cases(results),
         helped=findings.helped(results),
         at_risk_share=AT_RISK_SHARE,
         enough_within=ENOUGH_WITHIN,
@@ -94,6 +100,6 @@ def write_page(results: Results, files: Mapping[str, Any], name: str, layers: Se
             "damage": charts.annual_damage(results),
             "budgets": charts.budgets(results),
         },
-        drawing=drawing(results, places, pins, files),
+        drawing=drawing(results, places, pins, files, simulated),
     )
     write_text(files["page"], page.lstrip())

@@ -12,8 +12,18 @@ from leveeplan.files import PathLike, read_json
 from leveeplan.io.tables import Table
 from leveeplan.levees.problem import Problem
 
-LEADING = "triggers"
-TEXT_COLUMNS = ("policy", "name", "district", "case", "what", "assumed")
+LEADING, CAUTIOUS = "triggers", "cautious_levees"
+TEXT_COLUMNS = (
+    "policy",
+    "name",
+    "district",
+    "case",
+    "what",
+    "assumed",
+    "projects",
+    "to_measure",
+    "best_plan",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +33,7 @@ class Results:
     problem: Problem
     tables: Mapping[str, pd.DataFrame]  # by their files' names
     lines: gpd.GeoDataFrame  # of every policy, with `is_now`
+    cautious: gpd.GeoDataFrame  # the lines of the plan for still water, if ours is for flow
     buildings: pd.DataFrame  # in the order of the appraisal's
     structures: pd.DataFrame  # of every policy
     assumptions: gpd.GeoDataFrame  # points, in degrees
@@ -46,20 +57,24 @@ def _table(file: PathLike) -> pd.DataFrame:
     return table
 
 
+def _lines(problem: Problem, file: PathLike, layer: str) -> gpd.GeoDataFrame:
+    lines = gpd.read_file(file, layer=layer)
+    is_now = (lines["build_year"] == problem.appraisal.years[0]) & (lines["trigger_rise_m"] <= 0)
+    table = lines.drop(columns="geometry").assign(is_now=is_now)
+    return gpd.GeoDataFrame(table, geometry=problem.ground.frame.to_pixels(lines.geometry))
+
+
 def read_results(problem: Problem, files: Mapping[str, Any]) -> Results:
     """`files` has the `tables`, the `layers`, the levees' `report` and the `sea`'s."""
-    report, lines = read_json(files["report"]), gpd.read_file(files["layers"], layer="levees")
-    lines = gpd.GeoDataFrame(
-        lines.drop(columns="geometry"), geometry=problem.ground.frame.to_pixels(lines.geometry)
-    )
-    lines["is_now"] = (lines["build_year"] == report["decision_years"][0]) & (lines["trigger_rise_m"] <= 0)
+    lines, layers = _lines(problem, files["layers"], "levees"), set(gpd.list_layers(files["layers"])["name"])
     return Results(
         problem=problem,
         tables={Path(file).stem: _table(file) for file in files["tables"]},
         lines=lines,
+        cautious=_lines(problem, files["layers"], CAUTIOUS) if CAUTIOUS in layers else lines[:0],
         buildings=gpd.read_file(files["layers"], layer="buildings", ignore_geometry=True),
         structures=gpd.read_file(files["layers"], layer="structures", ignore_geometry=True),
         assumptions=gpd.read_file(files["layers"], layer="assumptions").to_crs(4326),
-        report=report,
+        report=read_json(files["report"]),
         sea=read_json(files["sea"]),
     )

@@ -49,5 +49,11 @@ def when(year: int, trigger_rise_m: float) -> str:
     return f"from {year}, once the sea is up {trigger_rise_m:g}\xa0m" if trigger_rise_m > 0 else f"in {year}"
 
 
+def from_the_peak(hours: float) -> str:
+    whole, minutes = divmod(round(abs(60 * hours)), 60)
+    span = " ".join(f"{number}\xa0{unit}" for number, unit in ((whole, "h"), (minutes, "min")) if number)
+    return f"{span} {'before' if hours < 0 else 'after'} the peak." if span else "At the peak."
+
+
 def policy_name(policy: str) -> str:
     return POLICY_NAMES.get(policy, policy)

@@ -28,26 +28,32 @@ async function loadData() {
   const packed = JSON.parse(document.getElementById("drawing").textContent);
   data = JSON.parse(new TextDecoder().decode(await unpacked(packed.shapes)));
   onsets = await unpacked(packed.onsets);
+  if (packed.levels) await loadDepths(packed);
   for (const name of ["sea", "region"]) data[name] = shapeOf(data[name].flat()).path;
   for (const name of ["streets", "defences"]) data[name] = data[name].map(shapeOf);
   data.buildings.shapes = data.buildings.outline.map(shapeOf);
-  for (const line of data.lines) Object.assign(line, shapeOf(line.outline));
+  for (const line of [...data.lines, ...data.cautious]) Object.assign(line, shapeOf(line.outline));
+  for (const line of data.cautious) line.kind = "cautious";
   const terrains = [data.terrain, ...Object.values(data.close_ups).map((one) => one.terrain)].filter(Boolean);
   await Promise.all(terrains.map((terrain) => new Promise((onload, onerror) => {
     terrain.image = Object.assign(new Image(), { onload, onerror, src: terrain.picture });
   })));
 }
 
-// What floods at one of the slider's stops, and what the levees of `state` keep dry.
-function floodPicture(canvas, stop, state) {
-  const [width, height] = data.terrain.size, count = width * height, picture = new ImageData(width, height);
-  const asPixel = (name) => new Uint32Array(Uint8Array.from(colour(name).match(/\w\w/g), (hex) => parseInt(hex, 16)).buffer)[0];
-  const pixels = new Uint32Array(picture.data.buffer), flooded = asPixel("flooded"), spared = asPixel("spared");
-  for (let at = 0; at < count; at++) {
-    if (onsets[at] > stop) continue;
-    pixels[at] = state && ((onsets[at] + onsets[state * count + at]) & 255) > stop ? spared : flooded;
-  }
+const asPixel = (name) => new Uint32Array(Uint8Array.from(colour(name).match(/\w\w/g), (hex) => parseInt(hex, 16)).buffer)[0];
+// The first of the slider's stops at which still water reaches a pixel.
+const onsetAt = (at, state) => (state ? (onsets[at] + onsets[(state * onsets.length) / 3 + at]) & 255 : onsets[at]);
+
+function paintPixels(canvas, pixelAt) {
+  const [width, height] = data.water.size, picture = new ImageData(width, height), pixels = new Uint32Array(picture.data.buffer);
+  for (let at = 0; at < pixels.length; at++) pixels[at] = pixelAt(at);
   Object.assign(canvas, { width, height }).getContext("2d").putImageData(picture, 0, 0);
+}
+
+// What still water floods at one of the slider's stops, and what the levees of `state` keep dry.
+function floodPicture(canvas, stop, state) {
+  const flooded = asPixel("flooded"), spared = asPixel("spared");
+  paintPixels(canvas, (at) => (onsets[at] > stop ? 0 : onsetAt(at, state) > stop ? spared : flooded));
 }
 
 function paintMissing(pen, width, height) {
@@ -73,7 +79,7 @@ function paintGround(pen, dot, seen, look) {
   const streets = data.streets.filter(isSeen).slice(0, MOST_STREETS), wide = dot * data.pixel_m < 8 ? 1 : 0.5;
   for (const { path } of streets) stroke(path, "#b9b2a2", 2.6 * wide);
   for (const { path } of streets) stroke(path, "#fff", 1.4 * wide);
-  if (look.flood) lay(look.flood, data.terrain.bounds);
+  if (look.flood) lay(look.flood, data.water.bounds);
   pen.fillStyle = colour("sea");
   pen.fill(data.sea, "evenodd");
   stroke(data.sea, "#8fb0c4", 0.7);
@@ -88,17 +94,18 @@ function paintGround(pen, dot, seen, look) {
     pen.fill(path, "evenodd");
     if (isClose || box[2] - box[0] > 10 * dot) stroke(path, "#ffffffa0", 0.6);
   });
+  if (look.outline) stroke(look.outline, colour("still"), 1.2);
   pen.setLineDash([4 * dot, 4 * dot]);
   stroke(data.region, "#55636e90", 0.9);
   pen.setLineDash([]);
   for (const { path } of data.defences) stroke(path, colour("defence"), 1.8);
   for (const { path } of look.lines) stroke(path, "#fff", 6.5);
-  for (const kind of ["other", "later", "now"]) {
-    for (const line of look.lines) if (kindOf(line) === kind) stroke(line.path, colour(kind), kind === "now" ? 4.5 : 3);
+  for (const kind of ["cautious", "other", "later", "now"]) {
+    for (const line of look.lines) if (kindOf(line) === kind) stroke(line.path, colour(kind), { cautious: 6.5, now: 4.5 }[kind] ?? 3);
   }
 }
 
-const kindOf = ({ policy, now }) => (policy !== "triggers" && policy !== "fixed" ? "other" : now ? "now" : "later");
+const kindOf = ({ kind, policy, now }) => kind ?? (policy !== "triggers" && policy !== "fixed" ? "other" : now ? "now" : "later");
 
 // Pins, then names, each only where there is still room. `pen` is in the screen's pixels.
 function paintLabels(pen, toScreen, width, height, pins) {

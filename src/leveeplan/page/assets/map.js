@@ -50,7 +50,9 @@ class TownMap {
     }, { passive: false });
   }
 
-  redraw() {
+  // A `twin` keeps the same view.
+  redraw(alone = false) {
+    if (this.twin && !alone) Object.assign(this.twin, { centre: this.centre, size: this.size }).redraw(true);
     this.tip.hidden = true;
     cancelAnimationFrame(this.frame);
     this.frame = requestAnimationFrame(() => this.draw());
@@ -102,11 +104,13 @@ class TownMap {
 
 function buildingFacts(at) {
   const of = (name) => data.buildings[name][at], metres = (name) => (of(name) === null ? "never" : `${of(name).toFixed(2)} m`);
+  const depth = (state) => (of(`depth_${state}`) ? metres(`depth_${state}`) : "dry");
   return [of("count") > 1 ? `${of("count")} buildings, with their middle levels` : "Building", [
     ["Value", of("value_usd")],
     ["Ground", metres("ground_m")],
-    ["Floods from", metres("onset_m")],
+    [depths ? "Water can reach it from" : "Floods from", metres("onset_m")],
     ...(of("onset_built_now_m") === of("onset_m") ? [] : [["With what is built now", metres("onset_built_now_m")]]),
+    ...(depths && (of("depth_0") || of("depth_1")) ? [[`Depth in the ${data.storm_name}`, depth(0)], ["Depth with what is built now", depth(1)]] : []),
     ["Damage with no plan", of("damage_usd")],
     ["With the plan", of("damage_with_triggers_usd")],
   ]];

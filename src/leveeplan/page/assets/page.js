@@ -4,9 +4,9 @@ const all = (selector) => [...document.querySelectorAll(selector)];
 const linesOf = (policy) => data.lines.filter((line) => line.policy === policy);
 const plainPins = (name) => data.pins[name].map((pin) => ({ ...pin, kind: "ink" }));
 
-function addMap(id, look) {
+function addMap(id, look, view = data.view) {
   const box = document.getElementById(id);
-  if (box) maps[id] = new TownMap(box, data.view, look);
+  if (box) maps[id] = new TownMap(box, view, look);
 }
 
 function drawPlan() {
@@ -14,6 +14,7 @@ function drawPlan() {
   const atRisk = { lines, pins: [], fills: ["building", "risk"], fillOf: (at) => Math.min(help[at], 1) };
   const pins = data.pins.projects.map((pin) => ({ ...pin, kind: pin.now ? "now" : "later" }));
   addMap("map-now", { ...atRisk, pins });
+  addMap("map-caution", { ...atRisk, lines: [...lines, ...data.cautious] });
   addMap("map-outside", { lines, pins: [], fills: ["building", "help-1", "help-2", "help-3"], fillOf: (at) => help[at] });
   for (const box of all(".close-up")) {
     const project = Number(box.dataset.project), { view, terrain } = data.close_ups[project];
@@ -29,15 +30,17 @@ function drawFloods() {
   const slider = document.getElementById("level"), own = document.getElementById("own"), { readings } = data;
   const look = { flood: document.createElement("canvas"), pins: plainPins("pathways"), fills: ["building", "wet", "dry"] };
   function update() {
-    const stop = Number(slider.value), state = Number(document.querySelector("[name=state]:checked").value), { wet } = data.buildings;
+    const stop = Number(slider.value), state = Number(document.querySelector("[name=state]:checked").value);
     document.getElementById("level-shown").textContent = slider.ariaValueText = readings.levels[stop];
     for (const button of all("[data-stop]")) button.ariaPressed = Number(button.dataset.stop) === stop;
-    for (const { cells, dataset } of all("#reached [data-state]")) {
-      cells[1].textContent = readings.buildings[dataset.state][stop];
-      cells[2].textContent = readings.value[dataset.state][stop];
-    }
-    floodPicture(look.flood, stop, state);
-    look.fillOf = (at) => (wet[state][at] <= stop ? 1 : wet[0][at] <= stop ? 2 : 0);
+    for (const cell of all("[data-reading]")) cell.textContent = readings[cell.dataset.reading][cell.parentNode.dataset.state][stop];
+    const breached = Boolean(document.getElementById("breached")?.checked);
+    const wet = [0, state].map((one) => (depths ? data.buildings[`${breached ? "breached" : "held"}_${one}`] : data.buildings.wet[one]));
+    if (depths) {
+      depthPicture(look.flood, state, { stop, breached });
+      look.outline = stillOutline(stop, state);
+    } else floodPicture(look.flood, stop, state);
+    look.fillOf = (at) => (wet[1][at] <= stop ? 1 : wet[0][at] <= stop ? 2 : 0);
     look.lines = [...[[], linesOf("triggers").filter((line) => line.now), linesOf("fixed")][state], ...linesOf(own?.value)];
     maps["map-floods"]?.redraw();
   }
@@ -59,6 +62,7 @@ function drawFloods() {
 loadData().then(() => {
   drawPlan();
   drawFloods();
+  if (document.getElementById("storm")) drawStorm();
   requestAnimationFrame(() => document.body.classList.add("drawn"));
 }, (error) => {
   for (const box of all(".map")) box.textContent = "This browser cannot draw the maps. One from 2023 or later can.";

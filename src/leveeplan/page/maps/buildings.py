@@ -1,5 +1,6 @@
 """The buildings on the map, and how much the plan helps each."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -41,19 +42,20 @@ def _in_blocks(table: pd.DataFrame, shapes: Shapes, lines: Shapes) -> tuple[pd.D
         side *= 1.2
     corners, block = np.unique(points // side, axis=0, return_inverse=True)
     grouped = table[~alone].groupby(block)
-    blocks = grouped[["count", *SUMS]].sum().join(grouped[LEVELS].median())
+    blocks = grouped[["count", *SUMS]].sum().join(grouped[table.columns.drop(["count", *SUMS])].median())
     squares = shapely.box(*((corners + 0.08) * side).T, *((corners + 0.92) * side).T)
     return pd.concat([blocks, table[alone]]), np.r_[squares, shapes[alone]]
 
 
-def drawn_buildings(results: Results, levels_m: Floats) -> dict[str, Any]:
+def drawn_buildings(results: Results, levels_m: Floats, more: Mapping[str, np.ndarray]) -> dict[str, Any]:
+    """Each building's outline and figures. `more` has further numbers for each."""
     given = results.problem.appraisal.buildings
     shapes, footprints = (np.asarray(given[name]) for name in ("geometry", "footprint"))
     shapes = np.where((shapely.area(shapes) > 0) | shapely.is_empty(footprints), shapes, footprints)
     shapes = np.where(
         shapely.area(shapes) > 0, shapes, shapely.buffer(shapely.centroid(shapes), 1, quad_segs=1)
     )
-    table = results.buildings[[*LEVELS, *SUMS]].astype(float).fillna(np.inf).assign(count=1)
+    table = results.buildings[[*LEVELS, *SUMS]].astype(float).fillna(np.inf).assign(count=1, **more)
     if len(table) > MOST_SHAPES:
         table, shapes = _in_blocks(table, shapes, results.lines_of().geometry.to_numpy())
     return {
@@ -63,4 +65,5 @@ def drawn_buildings(results: Results, levels_m: Floats) -> dict[str, Any]:
         "wet": [first_wet(table[f"{name}_m"], levels_m).tolist() for name in ONSETS],
         **{name: [round(m, 2) if m < np.inf else None for m in table[name]] for name in LEVELS},
         **{name: table[name].map(money).tolist() for name in SUMS},
+        **{name: table[name].round(2).tolist() for name in more},
     }
