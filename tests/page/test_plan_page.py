@@ -36,7 +36,7 @@ from leveeplan.words import in_currency, money
 
 MARKUP = "=</script><b>Quay</b> &amp; Co"
 ONSETS = ("onset", "onset_built_now", "onset_with_plan")
-TABLES = "summary projects pathways survey annual_damage return_periods benefit_cost assumed".split()  # noqa: SIM905
+TABLES = "summary projects pathways survey annual_damage return_periods benefit_cost assumed basins".split()  # noqa: SIM905
 GAP_M, POLDER_M, BANK_M = 1.6, 1.2, 6.0
 STORM = {"tide_range_m": 2, "surge_hours": 14}
 NO_TERRAIN, SEA, FIELD = (740, 560), (450, 180), (450, 520)
@@ -206,6 +206,9 @@ def test_the_page_needs_no_hexagons_and_shows_the_tables_numbers(browser, out):
             *(cases["nothing_usd"] - cases["triggers_usd"]),
         ]
         assert page.inner_text("#benefit") == f"{euros(min(net_usd))} to {euros(max(net_usd))}"
+        worst = cases.loc[cases["regret_usd"].idxmax()]
+        assert page.inner_text("#regret") == texts(page, "#cases td")[2] == euros(worst["regret_usd"])
+        assert worst["case"] in page.inner_text("#worst") and worst["to_measure"] in page.inner_text("#worst")
         assert "Levees never breach" in page.inner_text("#limits") and not page.locator("#storm").count()
         assert 0 <= float(page.inner_text("#gap").rstrip("%")) - 100 * lead["gap"] + 1e-4 < 0.0102
         assert page.inner_text("#finer") == f"{finer_crests(lead['finer_crests_gain']).capitalize()}."
@@ -256,6 +259,22 @@ def test_under_flow_the_page_claims_no_proof_and_its_range_reaches_still_water(b
         assert page.inner_text("#net") == euros(net_usd["total_usd"])
 
 
+def test_the_cautious_plan_is_on_the_map_with_its_price_and_our_risk(browser, flowing, tmp_path):
+    files = files_of(flowing) | {"page": tmp_path / "plan.html"}
+    results = read_results(problem_in(flowing), files)
+    invented = {"build_now_usd": [0, 1e6, 4e6], "flow_total_usd": [9e6, 3e6, 5e6]}
+    invented |= {"plan": ["nothing", "ours", "cautious"], "still_water_total_usd": [90e6, 40e6, 10e6]}
+    summary = results.tables["summary"].assign(buildings_worse_off=3, added_damage_usd=1234)
+    tables = {**results.tables, "caution": pd.DataFrame(invented), "summary": summary}
+    write_page(replace(results, tables=tables), files, "", [])
+    drawn = gpd.read_file(flowing / "levees.gpkg", layer="cautious_levees").normalize().to_wkb().nunique()
+    with opened(browser, files["page"]) as page:
+        assert "the cautious plan costs €2.0M more" in texts(page, "#premium")[0]
+        assert "this plan costs €30.0M more" in texts(page, "#risk")[0]
+        assert "worse for 3 buildings, by €1,234" in texts(page, "#worse-off")[0]
+        assert 0 < drawn == page.evaluate("maps['map-caution'].look.lines.map(kindOf)").count("cautious")
+
+
 def test_under_flow_the_map_has_the_depth_rasters_water(browser, flowing):
     lots = gpd.read_file(flowing / "levees.gpkg", layer="buildings")
     peak_m = table(flowing, "return_periods").query("year == 2020 and return_years == 100")["level_m"].iloc[0]
@@ -266,15 +285,18 @@ def test_under_flow_the_map_has_the_depth_rasters_water(browser, flowing):
             left, top, right, bottom = page.evaluate("data.water.bounds")
             with rasterio.open(flowing / f"levees/{name}.tif") as raster:
                 depth_m = np.nan_to_num(raster.read(band))[top - 1 : bottom - 1, left - 1 : right - 1]
-            assert (
-                shades(page, "map-floods") == np.digitize(depth_m, [0.005, 0.305, 1.005, 2.005], True).ravel()
-            ).all()
+            least, most = (np.digitize(depth_m.ravel() + cm, [0.01, 0.3, 1, 2]) for cm in (-0.011, 0.011))
+            assert (least <= (shown := shades(page, "map-floods"))).all() and (shown <= most).all()
             assert state or 0 < depth_m[depth_m.shape[0] // 4].max() < peak_m - POLDER_M - 0.2
         assert texts(page, "[data-state='0'] [data-reading=buildings]") == [
             str((lots["onset_m"] < peak_m).sum())
         ]
+        page.click(".future button:has-text('100-year')")  # which goes over what is built now
+        breached = shades(page, "map-floods")
+        page.uncheck("#breached")
+        assert breached.sum() > shades(page, "map-floods").sum()
+        page.click(".today button:has-text('100-year')")
         page.check("[name=state][value='0']")
-        left, top, right, bottom = page.evaluate("data.water.bounds")
         on_outline = """(at) => {
             const pen = Object.assign(new OffscreenCanvas(1, 1).getContext("2d"), {lineWidth: 2});
             return at.map((point) => pen.isPointInStroke(maps["map-floods"].look.outline, ...point));

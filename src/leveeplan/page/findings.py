@@ -117,9 +117,6 @@ def cases(results: Results) -> Rows:
     """The what-ifs, the one in which the plan loses most against the best first."""
     if (table := results.tables.get("robustness")) is None:
         return []
-    if "regret_usd" not in table:
-        best_usd = table[["nothing_usd", "fixed_usd", "triggers_usd", "fixed_again_usd"]].min(axis=1)
-        table = table.assign(regret_usd=table["triggers_usd"] - best_usd, to_measure="")
     return table.sort_values("regret_usd", ascending=False, kind="stable").to_dict("records")
 
 
