@@ -62,7 +62,8 @@ def write_page(results: Results, files: Mapping[str, Any], name: str, layers: Se
     tables, levels_m, decisions = results.tables, stops_m(results), findings.decisions(results)
     policies = tables["summary"].merge(tables["benefit_cost"].drop(columns="data"), on="policy")
     left, top, right, bottom = opening_view(results)
-    simulated = results.problem.flow and simulate(results, results.problem.flow, levels_m, patch)
+    flow = results.problem.flow
+    simulated = simulate(results, flow, levels_m, patch) if flow else None
     template = _templates().get_template("page.html")
     page = template.render(
         pins,
