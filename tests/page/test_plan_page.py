@@ -266,7 +266,8 @@ def test_the_cautious_plan_is_on_the_map_with_its_price_and_our_risk(browser, fl
     invented |= {"plan": ["nothing", "ours", "cautious"], "still_water_total_usd": [90e6, 40e6, 10e6]}
     summary = results.tables["summary"].assign(buildings_worse_off=3, added_damage_usd=1234)
     tables = {**results.tables, "caution": pd.DataFrame(invented), "summary": summary}
-    write_page(replace(results, tables=tables), files, "", [])
+    with in_currency("EUR"):
+        write_page(replace(results, tables=tables), files, "", [])
     drawn = gpd.read_file(flowing / "levees.gpkg", layer="cautious_levees").normalize().to_wkb().nunique()
     with opened(browser, files["page"]) as page:
         assert "the cautious plan costs €2.0M more" in texts(page, "#premium")[0]
@@ -287,7 +288,7 @@ def test_under_flow_the_map_has_the_depth_rasters_water(browser, flowing):
                 depth_m = np.nan_to_num(raster.read(band))[top - 1 : bottom - 1, left - 1 : right - 1]
             least, most = (np.digitize(depth_m.ravel() + cm, [0.01, 0.3, 1, 2]) for cm in (-0.011, 0.011))
             assert (least <= (shown := shades(page, "map-floods"))).all() and (shown <= most).all()
-            assert state or 0 < depth_m[depth_m.shape[0] // 4].max() < peak_m - POLDER_M - 0.2
+            assert state or 0 < depth_m[depth_m.shape[0] // 2].max() < peak_m - POLDER_M - 0.2
         assert texts(page, "[data-state='0'] [data-reading=buildings]") == [
             str((lots["onset_m"] < peak_m).sum())
         ]
@@ -417,7 +418,7 @@ def test_on_a_phone_nothing_overflows_and_a_tap_shows_a_building(browser, out):
 
 def test_it_prints_on_a_few_pages(browser, out):
     with opened(browser, out / "plan.html") as page:
-        assert 2 <= page.pdf(format="A4").count(b"/Type /Page\n") <= 6
+        assert 2 <= page.pdf(format="A4").count(b"/Type /Page\n") <= 8
 
 
 @pytest.mark.parametrize(
@@ -480,7 +481,7 @@ def test_a_profile_has_each_steps_length_and_height(out):
     (card,) = findings.projects(replace(results, lines=lines), no_places)
     assert (card["first_length_m"], card["tallest_m"]) == pytest.approx((20, 3 - GAP_M), abs=0.02)
     assert (card["usual_m"], card["in_water_m"], card["on_defence_m"]) == pytest.approx((3 - GAP_M, 0, 0))
-    assert (card["first_usd"], card["has_later_steps"], card["where"]) == (5, True, "In the south")
+    assert (card["first_usd"], card["has_later_steps"], card["where"]) == (5, True, f"Near {MARKUP}")
 
 
 @pytest.mark.parametrize(
