@@ -77,7 +77,7 @@ rule cost_levee_cases:
 
 rule levee_robustness:
     input:
-        expand(rules.cost_levee_cases.output[0], part=SOLVED_AGAIN),
+        parts=expand(rules.cost_levee_cases.output[0], part=SOLVED_AGAIN),
     output:
         cases=EXHIBITS.of_levees("robustness", f"{LEVEES}/robustness.csv"),
         projects=EXHIBITS.of_levees("robustness_projects", f"{LEVEES}/robustness_projects.csv"),

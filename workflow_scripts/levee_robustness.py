@@ -4,6 +4,6 @@ from leveeplan.levees.sensitivity.robustness import robustness
 from leveeplan.workflow.job import logged
 
 with logged(snakemake.log[0]):
-    parts = [read_json(file) for file in snakemake.input]
+    parts = [read_json(file) for file in snakemake.input.parts]
     for name, table in robustness(parts).items():
         write_csv(table.assign(data=parts[0]["label"]), snakemake.output[name])
