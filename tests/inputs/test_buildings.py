@@ -23,7 +23,11 @@ def opened(folder, rows, elevation=(), **assets):
     rows.to_file(folder / "houses.gpkg")
     terrain = {"path": "terrain.tif", "unit": "m", "datum": "NAVD88", **dict(elevation)}
     study = ridge(
-        folder, slope_m, pixel_m=2, levees={}, site={"assets": COLUMNS | assets, "elevation": terrain}
+        folder,
+        slope_m,
+        pixel_m=2,
+        levees={"flood_model": "still"},
+        site={"assets": COLUMNS | assets, "elevation": terrain},
     )
     exposure = study.problem.appraisal.exposure
     buildings = study.buildings.assign(floor_m=exposure.first_floor_m, contents=exposure.contents_usd)
@@ -139,7 +143,7 @@ def test_a_town_that_floods_every_year_is_warned_of(tmp_path):
     (tmp_path / "surges.csv").write_text("return_years,level_m\n1,2.6\n10,2.8\n100,3\n")
     assert (
         "ordinary year, 2.60 m, can stand over 0.3 m deep at 4 buildings"
-        in ridge(tmp_path, pixel_m=4, levees={}).warnings
+        in ridge(tmp_path, pixel_m=4, levees={"flood_model": "still"}).warnings
     )
 
 

@@ -8,7 +8,7 @@ from leveeplan.cli.main import main
 
 def check(folder, capsys, **settings):
     (folder / "surges.csv").write_text("return_years,above_tide_m\n1,0.5\n10,1.2\n100,1.9\n")
-    settings.setdefault("levees", {})
+    settings.setdefault("levees", {"flood_model": "still"})
     study = write_ridge(folder, pixel_m=4, sea_level={"start_year": 2090, "end_year": 2100}, **settings)
     with pytest.raises(SystemExit) as ended:
         main(["check", str(study), "--out", str(folder / "check.png")])

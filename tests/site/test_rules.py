@@ -34,7 +34,8 @@ def test_another_origin_is_the_same_grid_moved(folder):
 
 def test_check_reports_and_draws_and_owners_reach_no_output(folder):
     printed = leveeplan(folder, "check", "study.yaml", "--hexagons").stdout
-    assert "$7.8M read" in printed and "12 tax entities on 12 parcels" in printed and "No warnings" in printed
+    assert "$7.8M read" in printed and "12 tax entities on 12 parcels" in printed
+    assert printed.count("Warning:") == 1 and "Warning: The plan starts in 2020, which is past" in printed
     assert (folder / "results/coast/check.png").read_bytes().startswith(b"\x89PNG")
     outputs = [
         file for top in ("results", ".snakemake") for file in (folder / top).rglob("*") if file.is_file()
