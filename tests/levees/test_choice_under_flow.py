@@ -143,7 +143,7 @@ def test_each_case_of_the_water_moves_the_damage_its_own_way(planned):
     )
     assert nothing_usd["Ground twice as rough"] < nothing_usd["Ground half as rough"]
     # With nothing built there is no dike to break, so that case shows what the quicker model changes.
-    assert nothing_usd["Every overtopped dike breaks"] == pytest.approx(usual_usd, rel=0.1)
+    assert nothing_usd["Every overtopped dike breaks"] == pytest.approx(usual_usd, rel=0.02)
     assert nothing_usd["A storm twice as long"] > nothing_usd["Every overtopped dike breaks"]
     assert cases.at["Every overtopped dike breaks", "triggers_usd"] > outcome.costs["triggers"].total_usd
     assert nothing_usd["Still water"] == pytest.approx(outcome.still_water.costs["nothing"].total_usd)

@@ -38,19 +38,15 @@ class Case(NamedTuple):
 
 
 def quicker(flow: FlowModel) -> FlowModel:
-    """The model with half the storms and half the steps, for a case that needs storms of its own."""
-    storms, kept = (
-        flow.storms,
-        np.unique(np.r_[0 : len(flow.storms.peaks_m) : 2, len(flow.storms.peaks_m) - 1]),
-    )
-    settings = flow.settings.model_copy(
-        update={"step_s": 2 * flow.settings.step_s, "cell_m": flow.side * flow.ground.frame.pixel_m}
-    )
-    return replace(
-        flow,
-        settings=settings,
-        storms=storms._replace(peaks_m=storms.peaks_m[kept], tides_m=storms.tides_m[kept]),
-    )
+    """The model for a case that needs storms of its own. It skips every second one of the higher half.
+
+    Those take most of the time, and make little of the damage.
+    """
+    storms, count = flow.storms, len(flow.storms.peaks_m)
+    kept = np.unique(np.r_[0 : count // 2, count // 2 : count : 2, count - 1])
+    settings = flow.settings.model_copy(update={"cell_m": flow.side * flow.ground.frame.pixel_m})
+    thinned = storms._replace(peaks_m=storms.peaks_m[kept], tides_m=storms.tides_m[kept])
+    return replace(flow, settings=settings, storms=thinned)
 
 
 def on_ground(problem: Problem, ground: Ground, buildings: pd.DataFrame) -> Problem:
