@@ -118,10 +118,6 @@ class Evaluator:
         `seen_rise_m`, [curve, period], is what the gauge shows; by default the truth.
         `like` saves time: a similar plan's costs, whose losses are kept wherever the onsets are the same.
         """
-        like = like if like is None or like.behind_barriers_m is None else None
-        return self._with_barriers_open(self._costs_if_shut(steps, seen_rise_m, like), steps, seen_rise_m)
-
-    def _costs_if_shut(self, steps: Steps, seen_rise_m: Floats | None, like: Costs | None) -> Costs:
         appraisal = self.appraisal
         seen_m = (
             appraisal.seas.seen_rise_m(appraisal.settings.lead_years) if seen_rise_m is None else seen_rise_m
@@ -140,20 +136,21 @@ class Evaluator:
             flows = tuple(
                 self.flow_losses(built, highest_m[state == at].max()) for at, built in states.values()
             )
-            return Costs(appraisal, paid_usd, _lost_to_flow_usd(flows, onset_m, state), onset_m, state, flows)
-        return Costs(appraisal, paid_usd, self._lost_usd(onset_m, state, like), onset_m, state)
+            costs = Costs(
+                appraisal, paid_usd, _lost_to_flow_usd(flows, onset_m, state), onset_m, state, flows
+            )
+        else:
+            costs = Costs(appraisal, paid_usd, self._lost_usd(onset_m, state, like), onset_m, state)
+        return self._with_barriers_open(costs, [built for _, built in states.values()])
 
-    def _with_barriers_open(self, costs: Costs, steps: Steps, seen_rise_m: Floats | None) -> Costs:
+    def _with_barriers_open(self, costs: Costs, states: list[Steps]) -> Costs:
         """Add what the daily tide takes by way of the barriers."""
-        appraisal, state = self.appraisal, costs.state
-        has_barriers = (self.profile.is_barrier & np.isfinite(self.crests_m(steps))).any()
-        if not has_barriers or not isinstance(appraisal, PracticeAppraisal):
+        appraisal, state, is_barrier = self.appraisal, costs.state, self.profile.is_barrier
+        if not is_barrier.any() or not isinstance(appraisal, PracticeAppraisal):
             return costs
-        seen_m = (
-            appraisal.seas.seen_rise_m(appraisal.settings.lead_years) if seen_rise_m is None else seen_rise_m
-        )
-        taken = steps.taken(seen_m).reshape(state.size, -1)[np.unique(state, return_index=True)[1]]
-        open_m = np.column_stack([self.tide_onsets_m(steps.only(kept)) for kept in taken])
+        if not any(np.isfinite(self.crests_m(built))[is_barrier].any() for built in states):
+            return costs
+        open_m = np.column_stack([self.tide_onsets_m(built) for built in states])
         lost_usd, (curve, period) = costs.lost_usd.copy(), np.indices(state.shape)
         behind = ((open_m < costs.onset_m) & (open_m < appraisal.yearly_tide_m.max())).any(axis=1)
         for some in appraisal.in_chunks(np.flatnonzero(behind), open_m.shape[1]):
@@ -165,7 +162,12 @@ class Evaluator:
     def _lost_usd(self, onset_m: Floats, state: Integers, like: Costs | None) -> Floats:
         appraisal = self.appraisal
         lost_usd, unknown = np.zeros((len(onset_m), len(state))), onset_m.min(axis=1) < appraisal.highest_m
-        if like is not None and like.appraisal is appraisal and not like.flows:
+        if (
+            like is not None
+            and like.appraisal is appraisal
+            and not like.flows
+            and like.behind_barriers_m is None
+        ):
             ours, theirs = np.unique([state.ravel(), like.state.ravel()], axis=1)
             same = (onset_m[:, ours] == like.onset_m[:, theirs]).all(axis=1)
             lost_usd[same], unknown = like.lost_usd[same], unknown & ~same
