@@ -117,7 +117,7 @@ def cases(results: Results) -> Rows:
     """The what-ifs, the one in which the plan loses most against the best first."""
     if (table := results.tables.get("robustness")) is None:
         return []
-    return table.sort_values("regret_usd", ascending=False, kind="stable").to_dict("records")
+    return table.sort_values(["regret_usd", "saving"], ascending=[False, True]).to_dict("records")
 
 
 def net_benefits_usd(results: Results) -> list[float]:

@@ -101,7 +101,7 @@ function paintGround(pen, dot, seen, look) {
   for (const { path } of data.defences) stroke(path, colour("defence"), 1.8);
   for (const { path } of look.lines) stroke(path, "#fff", 6.5);
   for (const kind of ["cautious", "other", "later", "now"]) {
-    for (const line of look.lines) if (kindOf(line) === kind) stroke(line.path, colour(kind), { cautious: 6.5, now: 4.5 }[kind] ?? 3);
+    for (const line of look.lines) if (kindOf(line) === kind) stroke(line.path, colour(kind), { cautious: 8, now: 4.5 }[kind] ?? 3);
   }
 }
 
