@@ -97,8 +97,8 @@ def anuga(_, scratch):
 
 def area(_, scratch):
     rows = []
-    for width_m in (200, 800, 3200, 12_800):
-        study = sheet.plain(scratch / str(width_m), width_m=width_m, half_m=6500, cell_m=100)
+    for width_m in (200, 800, 2400, 7200):
+        study = sheet.plain(scratch / str(width_m), width_m=width_m, half_m=3700, cell_m=100)
         is_land = ~problem_for(study).ground.tidal[1:-1, 1:-1]
         wet_km2 = (
             np.isfinite(simulate_storm(study, sheet.RECORD).level_m[is_land]).sum() * sheet.PIXEL_M**2 / 1e6
