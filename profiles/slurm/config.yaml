@@ -80,6 +80,7 @@ set-resources:
   expected_costs: *light
   gather_scenarios: *light
   levee_budgets: *light
+  levee_robustness: *light
   make_random_networks: *light
   sea_level: *light
   write_paper: *light
