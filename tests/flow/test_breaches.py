@@ -97,3 +97,18 @@ def test_no_site_breaks_less_often_than_its_curve_says(seed):
     strength, weight = np.array(outcomes_of(chances)).T
     broken = (chances[:, None] > strength) @ weight
     assert weight.sum() == pytest.approx(chances.max()) and (broken >= chances - 1e-12).all()
+
+
+def test_a_raise_breaches_alike_on_its_dike_and_just_in_front_of_it(tmp_path):
+    study = polder(tmp_path, inlet_m(40), pixel_m=4, flow=BREACHES, defences=lines(ACROSS, crest_m=[2.25]))
+    raises = (lines([(-24, v), (24, v)], crest_m=[CREST_M]) for v in (0, -3))
+    on_it_m, in_front_m = (depth_m(simulate_storm(study, peaked(0.5, 0.3), line)) for line in raises)
+    assert on_it_m > 1 and in_front_m == pytest.approx(on_it_m, rel=0.1)
+
+
+def test_the_default_curve_may_have_capitals(tmp_path):
+    study = polder(tmp_path, inlet_m(40), flow=BREACHES | {"fragility": {"Default": {0: 1}}})
+    storm = simulate_storm(study, peaked(0.05, 3), lines(ACROSS, crest_m=[CREST_M]))
+    assert storm.buildings["loss_usd"].sum() == pytest.approx(
+        LOSS_USD_PER_M * (CREST_M + 0.05 - FLOOR_M), rel=0.02
+    )

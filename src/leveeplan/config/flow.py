@@ -59,7 +59,9 @@ class Flow(Settings):
                     f'"{name}" needs the chance of a breach at each height of water over the crest, '
                     "and it may not fall as the water rises"
                 )
-        return curves
+        if len({name.casefold() for name in curves}) < len(curves):
+            raise ValueError("two curves have the same name, but for capitals")
+        return {DEFAULT if name.casefold() == DEFAULT else name: curve for name, curve in curves.items()}
 
     def files(self) -> list[Path]:
         """The user's raster, which must exist."""

@@ -26,8 +26,8 @@ def _surge_m(appraisal: Appraisal, return_years: float) -> float:
 def _peaks_m(appraisal: Appraisal) -> np.ndarray:
     """The peaks to simulate. They lie closest among the likely floods, which make most of the damage."""
     usual_tide_m = appraisal.seas.probability @ appraisal.yearly_tide_m
-    lowest_m = usual_tide_m[0] + _surge_m(appraisal, 1) - LEVEL_DOUBT_M
-    likely_m = usual_tide_m[-1] + _surge_m(appraisal, 500)
+    lowest_m = appraisal.yearly_tide_m.min() + _surge_m(appraisal, 1) - LEVEL_DOUBT_M
+    likely_m = usual_tide_m.max() + _surge_m(appraisal, 500)
     step_m = FINE_STEP_M * max(1, round((likely_m - lowest_m) / FINE_STEP_M / MOST_FINE_STEPS))
     steps = [math.floor(lowest_m / step_m + 1e-6)]
     while (level_m := steps[-1] * step_m) < appraisal.highest_m + LEVEL_DOUBT_M:
@@ -93,6 +93,11 @@ def flow_notes(model: FlowModel) -> list[str]:
     ]
     if not settings.breaches:
         return [*said, "No defence or line ever breaches, which flatters one that is overtopped."]
+    if any(min(curve) < 0 for curve in settings.fragility.values()):
+        said.append(
+            "Some defences may breach below their crests. Every plan is costed with that, but no line is "
+            "proposed against it. To try a second line behind one, give it as an own plan."
+        )
     if DEFAULT not in settings.fragility:
         said.append(
             "Our assumption: unless it has a fragility of its own, a defence or line may breach once water "

@@ -47,7 +47,7 @@ def headline(
     """`caution` is the table of that name, which only flowing water has."""
     by_policy, now = summary.set_index("policy"), built_now(lines, years[0])
     text = [f"{name}: levees on the terrain.{f' {label}.' if label else ''}"]
-    if not by_policy.at["nothing", "total_usd"]:
+    if not by_policy.loc["nothing", ["total_usd", "still_water_total_usd"]].any():
         return f"{text[0]}\nNo flood reaches a building, so there is nothing worth building.\n"
     if len(now):
         crests = " to ".join(

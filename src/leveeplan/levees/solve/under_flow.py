@@ -48,8 +48,10 @@ def tide_bound_usd(evaluator: Evaluator, candidates: Candidates, budget_usd: Flo
     tide is still water. No plan loses less to it than if every candidate stood at the highest crest.
     """
     appraisal, lines = evaluator.appraisal, np.arange(len(candidates.stretches))
-    if not len(lines) or not budget_usd.any():
+    if not budget_usd.any():
         return evaluator.costs(NO_STEPS).total_usd  # nothing can be built
+    if not len(lines):
+        return 0.0  # the guide saw nothing to gain, which proves nothing
     assert isinstance(appraisal, PracticeAppraisal)
     onset_m = evaluator.onsets_m(
         Steps(lines, np.full(len(lines), candidates.crests_m[-1]), 0 * lines, np.zeros(len(lines)))
@@ -118,6 +120,7 @@ def _first_state(evaluator: Evaluator, steps: Steps) -> FlowLosses | None:
 def _best(problem: Problem, plans: Sequence[gpd.GeoDataFrame], policy: str, effort: float) -> Solved:
     """Polish the cheapest of some plans, with the others' projects to draw on. It costs no more than any."""
     evaluator, starts = _together(problem, plans)
+    starts = list(filter(evaluator.is_within_budget, starts))
     totals_usd = [evaluator.costs(steps).total_usd for steps in (*starts, NO_STEPS)]
     log.info("%s: starts cost %s", policy, np.round(totals_usd).tolist())
     start = (*starts, NO_STEPS)[int(np.argmin(totals_usd))]
@@ -129,7 +132,13 @@ def _best(problem: Problem, plans: Sequence[gpd.GeoDataFrame], policy: str, effo
     redrawn = drawn(evaluator.lines, polisher.steps, problem, problem.appraisal.budget_usd)
     evaluator, starts = _together(problem, [redrawn, plan_table(evaluator.lines, start)])
     polisher = Polisher(
-        evaluator, evaluator, False, min(starts, key=lambda steps: evaluator.costs(steps).total_usd)
+        evaluator,
+        evaluator,
+        False,
+        min(
+            filter(evaluator.is_within_budget, (*starts, NO_STEPS)),
+            key=lambda steps: evaluator.costs(steps).total_usd,
+        ),
     )
     polisher.prune(min(*totals_usd, polisher.total_usd * (1 + SHARE_FOR_TIDYING)))
     needed_usd = float((evaluator.most_paid_usd(polisher.steps) / problem.appraisal.budget_factor).max())

@@ -60,6 +60,8 @@ NO_SITES = Sites._make([*np.zeros((2, 0, 2), np.int64), *np.zeros((3, 0)), np.ze
 
 
 def _crest_on_m(crests: Crests, links: Integers) -> Floats:
+    if not len(crests.links):
+        return np.full(len(links), -np.inf)
     at = crests.links.searchsorted(links).clip(max=len(crests.links) - 1)
     return np.where(crests.links[at] == links, crests.level_m[at], -np.inf)
 
@@ -80,11 +82,13 @@ def _lowest_beyond(
     return lowest
 
 
-def breach_sites(ground: Ground, walls: Walls, crests: Crests, curve_of: Integers, width_m: float) -> Sites:
+def breach_sites(
+    ground: Ground, walls: Walls, today: Crests, crests: Crests, curve_of: Integers, width_m: float
+) -> Sites:
     """Place the sites: in each run of defence, at the lowest crests, and there where the drop is deepest.
 
     `curve_of` is the fragility of each of `ground.structures`. A line on a defence keeps that defence's, over
-    its own crest, and any other line has the first.
+    its own crest, and any other line has the first. `crests` are those of `today` with the walls'.
     """
     frame, heights_m = ground.frame, ground.heights_m.ravel()
     surveyed = ground.raised_by != IN_THE_TERRAIN
@@ -109,7 +113,10 @@ def breach_sites(ground: Ground, walls: Walls, crests: Crests, curve_of: Integer
     real = real[np.lexsort((invert_m[real], crest_m[real].round(2)))]
 
     pairs = KDTree(places).query_pairs(1.5, output_type="ndarray")
-    run = groups_of(len(links), *pairs[curve[pairs[:, 0]] == curve[pairs[:, 1]]].T)
+    # A new line is a run of its own. With a lower dike just behind it, only that dike would else ever breach.
+    raised_m = np.where(built_m > _crest_on_m(today, links), built_m, -np.inf)
+    is_alike = (curve[pairs[:, 0]] == curve[pairs[:, 1]]) & (raised_m[pairs[:, 0]] == raised_m[pairs[:, 1]])
+    run = groups_of(len(links), *pairs[is_alike].T)
     sites = []
     for number in np.unique(run[real]):
         members = free = real[run[real] == number]

@@ -114,7 +114,14 @@ class FlowModel:
     def _town(self, walls: Walls, gaps: Culverts, mesh: Mesh) -> Town:
         (curves, curve_of), sites = self._fragility, NO_SITES
         if self.settings.breaches:
-            sites = breach_sites(self.ground, walls, mesh.crests, curve_of, self.settings.breach_width_m)
+            sites = breach_sites(
+                self.ground,
+                walls,
+                self._plain.today.crests,
+                mesh.crests,
+                curve_of,
+                self.settings.breach_width_m,
+            )
         return Town(self._plain, mesh, gaps, sites, curves, self.storms.tides_m[0])
 
     @cached_property

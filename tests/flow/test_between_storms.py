@@ -1,0 +1,32 @@
+"""What is interpolated between the simulated storms, against sums by hand."""
+
+import numpy as np
+import pytest
+from appraised import appraisal_of, buildings_of
+from polder import inlet_m, polder
+from ridge import lines
+
+from leveeplan import cost_lines
+from leveeplan.levees.appraisal.flowing import FlowLosses
+from leveeplan.levees.flooding import Floods
+
+PEAKS_M = np.array([2.4, 2.5, 2.6])
+
+
+def test_a_house_in_a_basin_is_wet_by_degrees_and_one_on_the_shore_at_once():
+    floods = [Floods.of([], [], 1, False)] * 2 + [Floods.of([0, 1], [2.1, 2.6], 1, False)]
+    losses = FlowLosses(
+        appraisal_of(buildings_of(ground_m=[2.0, 2.5])), PEAKS_M, floods, np.array([2.3, 2.5])
+    )
+    assert losses.in_flood(2.5)[0].tolist() == []
+    assert losses.in_flood(2.52)[1] == pytest.approx([0.2, 1])
+    assert losses.in_flood(2.6)[1] == pytest.approx([1, 1])
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_the_open_shore_loses_what_still_water_says_also_where_the_sea_falls(tmp_path):
+    (tmp_path / "curves.csv").write_text("year,rise_m\n2020,0\n2050,-0.9\n")
+    (tmp_path / "surges.csv").write_text("return_years,above_tide_m\n1,1.2\n100,1.9\n")
+    study = polder(tmp_path, inlet_m(140), sea={"end_year": 2050})
+    nothing = cost_lines(study, lines([(0, 0), (4, 0)], crest_m=[2.0])).summary.iloc[0]
+    assert nothing["total_usd"] == pytest.approx(nothing["still_water_total_usd"], rel=0.01)
