@@ -49,15 +49,11 @@ if study.levees.robustness.terrain_error_m:
     SOLVED_AGAIN["terrain"] = rules.solve_terrain_case.output[0]
 
 
-def solved_again(wildcards):
-    return SOLVED_AGAIN[wildcards.part]
-
-
 rule cost_levee_cases:
     input:
         **LEVEE_SITE,
         solved=rules.solve_levees.output[0],
-        again=solved_again,
+        again=lambda wildcards: SOLVED_AGAIN[wildcards.part],
     output:
         f"{LEVEES}/solved/costed_{{part}}.json",
     log:

@@ -34,7 +34,6 @@ set-resources:
   solve_cautious: *levees
   levee_tables: *levees
   levee_storm: *levees
-  levee_robustness: *levees
   write_page: *levees
   policies_on_terrain: *levees
   cost_levee_cases: &levees_again

@@ -104,5 +104,5 @@ def water_cases(problem: Problem) -> Iterator[Case]:
             problem.still,
             False,  # the cautious plan is its answer
             "Look for drains, tunnels and weak banks by which the low ground could fill faster than it does "
-            "overland, and run levees/sfincs/ with them.",
+            "overland, and give them as openings and fragility curves.",
         )
