@@ -114,7 +114,7 @@ def test_the_report_has_captions_and_categories(folder):
     run(folder, "--report", "report.html")
     page = (folder / "report.html").read_text()
     assert "Random networks" in page and "A knapsack as a flood problem" in page
-    assert "The levees" in page and "What each policy costs" in page and "plan.html" in page
+    assert "The levees" in page and "What each policy costs" in page and "levees.gpkg" in page
 
 
 def test_figure_ec_2_is_snakemakes_own_rule_graph(folder):
