@@ -55,7 +55,7 @@ rule cost_levee_cases:
         solved=rules.solve_levees.output[0],
         again=lambda wildcards: SOLVED_AGAIN[wildcards.part],
     output:
-        f"{LEVEES}/solved/costed_{{part}}.json",
+        f"{LEVEES}/cases/{{part}}.json",
     log:
         f"{LOGS}/levees/costed_{{part}}.log",
     benchmark:
