@@ -10,9 +10,7 @@ import numpy as np
 
 from leveeplan.arrays import Flags, Floats, Integers
 from leveeplan.levees.appraisal.practice import PracticeAppraisal
-from leveeplan.levees.flooding import Floods, is_wet
-
-AT_THE_SEAS_LEVEL_M = 0.01
+from leveeplan.levees.flooding import DRY_WITHIN_M, Floods, is_wet
 
 
 class FlowLosses:
@@ -48,10 +46,10 @@ class FlowLosses:
         before_m, onset_m = np.r_[2 * peaks_m[0] - peaks_m[1], peaks_m][first], onset_m[self.buildings]
         self._from_m = np.where(is_wet(peaks_m[first], onset_m), np.maximum(onset_m, before_m), before_m)
         self._first = first
-        is_full = (storm == first[place // len(peaks_m)]) & (
-            rows.level_m > peaks_m[storm] - AT_THE_SEAS_LEVEL_M
-        )
-        self._on_the_shore = by_storm(rows.chance * is_full).sum(axis=1) > 0.5
+        ground_m = appraisal.buildings["ground_m"].to_numpy()[rows.building]
+        filled = (rows.level_m - ground_m) / np.maximum(peaks_m[storm] - ground_m, DRY_WITHIN_M)
+        filled = by_storm(rows.chance * filled)[np.arange(len(first)), first].clip(0.5, 1)
+        self._gradual = (1 / filled - 1)[:, None]  # the part of its first storm's share that comes by degrees
         self.by_bin_usd = self._damage_by_bin_usd()
 
     @property
@@ -61,8 +59,8 @@ class FlowLosses:
     def _at(self, shares: Floats, levels_m: Floats) -> Floats:
         """Interpolate [building, storm] to [building, level], for levels at which each may be wet.
 
-        Up to its first wet storm, a share grows from nothing in a basin, but is whole at once where
-        that storm brings the sea's own level.
+        Up to a building's first wet storm, its share grows from nothing if that storm brings under half of
+        still water's depth. It is whole at once if the storm brings all of that, as on the open shore.
         """
         peaks_m, first, from_m = self.peaks_m, self._first[:, None], self._from_m[:, None]
         above = peaks_m.searchsorted(levels_m).clip(1, len(peaks_m) - 1)
@@ -70,7 +68,7 @@ class FlowLosses:
         between = shares[:, above - 1] * (1 - part) + shares[:, above] * part
         at_first = np.take_along_axis(shares, first, axis=1)
         left = ((peaks_m[first] - levels_m) / (peaks_m[first] - from_m)).clip(0, 1)
-        return np.where(left > 0, at_first * (1 - left * ~self._on_the_shore[:, None]), between)
+        return np.where(left > 0, at_first * (1 - left * self._gradual), between)
 
     def _damage_by_bin_usd(self) -> np.ndarray:
         """The expected damage if the year's highest water is in each of the appraisal's bins."""
