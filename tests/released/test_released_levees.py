@@ -31,6 +31,7 @@ AMOUNTS = [
     "worst_usd",
     "most_paid_usd",
 ]
+CORRECTED = ["unseen_total_usd", "unseen_saving"]  # the released unseen seas missed the highest curves
 LONG_AGO = 1_000_000_000
 GAP = 0.01  # another version of the solver may find another plan within it
 
@@ -88,9 +89,8 @@ def test_stored_results_open_with_every_layer_and_column(stored):
 
 def test_doing_nothing_and_an_own_plan_cost_what_they_did(stored, optimised):
     for name, table in (("summary", optimised.summary), ("projects", optimised.projects)):
-        assert_same(
-            table.query("policy in ('nothing', 'council')"), stored_rows(stored, name, "nothing", "council")
-        )
+        then = stored_rows(stored, name, "nothing", "council").drop(columns=CORRECTED, errors="ignore")
+        assert_same(table.query("policy in ('nothing', 'council')"), then)
     then = gpd.read_file(stored / PAPER / "levees.gpkg", layer="buildings", ignore_geometry=True)
     assert_same(optimised.buildings, then[["value_usd", "people", "ground_m", "onset_m", "damage_usd"]])
 
