@@ -11,8 +11,7 @@ from affine import Affine
 from leveeplan.files import PathLike, atomic, write_text
 from leveeplan.levees.ground.flood import Heights
 from leveeplan.levees.ground.frame import Frame
-
-WEIR_COEFFICIENT = 0.6  # SFINCS's usual one
+from leveeplan.levees.water.flow.mesh import WEIR_COEFFICIENT
 
 
 def write_onsets(onset_m: Heights, frame: Frame, description: str, file: PathLike) -> None:
