@@ -1,5 +1,7 @@
 """Tax entities summed to parcels (the paper's EC.2.2), with an account of every dollar."""
 
+import json
+from collections import defaultdict
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -125,6 +127,28 @@ def _assume_values(parcels: gpd.GeoDataFrame, assets: Assets) -> float:
     return float(assumed.sum())
 
 
+def _mixed_uses(rows: pd.DataFrame, parcels: pd.DataFrame, types: pd.DataFrame, assets: Assets) -> pd.Series:
+    """List, as JSON, each parcel's rows that state no contents and are not of its own use.
+
+    Each has its use, its type of building and its share of the parcel's building value.
+    """
+    theirs = parcels.loc[rows["parcel"]].set_index(rows.index)
+    other = (rows["no_contents_usd"] > 0) & (rows["use"] != "") & (rows["use"] != theirs["use"])
+    rows, theirs = rows[other], theirs[other]
+    kinds = building_types(
+        types, rows["use"], theirs["floors"].to_numpy(), assets.commercial_uses, assets.depth_damage_file
+    )
+    shares = (rows["no_contents_usd"] / theirs["building_usd"]).groupby(
+        [rows["parcel"], rows["use"], kinds["building_type"]]
+    )
+    by_parcel = defaultdict(list)
+    for (parcel, *kind), share in shares.sum().items():
+        by_parcel[parcel].append([*kind, share])
+    return pd.Series(
+        [json.dumps(by_parcel[at]) if at in by_parcel else "" for at in parcels.index], parcels.index, "str"
+    )
+
+
 def _own_ids(attributes: Table, assets: Assets, parcel: pd.Series) -> pd.Series | str:
     """Each parcel's id as the user's shapes spell it, or else the ids of the tax entities on it."""
     if assets.id:
@@ -233,6 +257,7 @@ def prepare_assets(
     parcels = parcels.join(
         building_types(types, parcels["use"], floors, assets.commercial_uses, depth_damage_file)
     )
+    parcels["other_uses"] = _mixed_uses(counted, parcels, types, assets)
     if assets.depth_damage:
         for use in unmatched_uses(types, parcels["use"]):
             notes.warn(f'{assets.depth_damage.name} has a row for "{use}", which is the use of no parcel.')

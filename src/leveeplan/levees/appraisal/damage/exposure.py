@@ -1,5 +1,6 @@
 """Each building's curve, first floor and contents: as given, or else as assumed."""
 
+import json
 from collections.abc import Iterator
 from functools import cached_property, lru_cache
 from pathlib import Path
@@ -34,6 +35,15 @@ def _local_family(buildings: pd.DataFrame) -> Family:
 def _column(buildings: pd.DataFrame, name: str) -> Floats:
     """A column of numbers, blank if the table was made without it."""
     return buildings[name].to_numpy(dtype=float) if name in buildings else np.full(len(buildings), np.nan)
+
+
+def _more_contents(other_uses: pd.Series, usual_share: Floats) -> Floats:
+    """What rows of other uses, as a shop under flats, add to each parcel's share of contents."""
+    more = np.zeros(len(other_uses))
+    for at in np.flatnonzero(other_uses.fillna("") != ""):
+        for use, building_type, share in json.loads(other_uses.iloc[at]):
+            more[at] += share * ((occupancy_of(use, building_type) or HOME).contents_share - usual_share[at])
+    return more
 
 
 def alternative_damage(damage: Damage, buildings: pd.DataFrame) -> dict[str, Damage]:
@@ -119,6 +129,8 @@ class Exposure:
         )
         self._contents_assumed = unstated > 0
         self.contents_usd = np.nan_to_num(given_usd) + unstated * self._contents_share * building_usd
+        if damage.contents_share is None and "other_uses" in buildings:
+            self.contents_usd += building_usd * _more_contents(buildings["other_uses"], self._contents_share)
 
         self._low_share = np.minimum(
             1, np.array([each.floors for each in self.curves])[self.curve] / self._floors
