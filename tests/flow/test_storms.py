@@ -55,7 +55,7 @@ def test_a_storm_higher_than_any_of_the_studys_is_run(study):
 @pytest.mark.parametrize(
     ("sea", "said"),
     [
-        ({"hours": [0, 1], "level_m": [2, np.nan]}, "nan is no water level"),
+        ({"hours": [0, 1], "level_m": [2, np.nan]}, "level_m is blank"),
         ({"hours": [0, 1], "level_m": [200, 310]}, "200 is no water level"),
         ({"hours": [0, 0], "level_m": [2, 3]}, "each at its own time"),
         ({"hours": [0, 86_400], "level_m": [2, 3]}, "lasts 86,400 hours"),

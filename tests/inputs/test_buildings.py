@@ -5,6 +5,7 @@ import pytest
 from ridge import houses, ridge, ridge_m
 
 from leveeplan.config.site import Assets
+from leveeplan.errors import InputError
 from leveeplan.files import read_json
 from leveeplan.site.assets import prepare_assets
 from leveeplan.words import in_currency
@@ -157,3 +158,16 @@ def test_a_points_footprint_follows_the_currency(tmp_path):
     with in_currency("JPY"):
         buildings, _ = opened(tmp_path, points.set_geometry(points.centroid))
     assert buildings["footprint"].iloc[0].area * 2**2 == pytest.approx(400)  # as for $800,000 on two floors
+
+
+def test_default_contents_follow_each_rows_own_use(tmp_path):
+    rows = houses([CORNERS[0]] * 4 + [CORNERS[1]], usd=[4e6, 1e6, 2e6, 1e6, 1e6]).assign(
+        unit=range(5), use=["RES3", "IND1", "", "COM1", "IND1"], stuff=[None, None, None, 7e4, None]
+    )
+    buildings, _ = opened(tmp_path, rows, entity_id="unit", use="use", contents_value="stuff")
+    assert buildings["contents"].tolist() == pytest.approx([0.5 * 4e6 + 1.5e6 + 0.5 * 2e6 + 7e4, 1.5e6])
+
+
+def test_floors_that_contradict_each_other_are_refused(tmp_path):
+    with pytest.raises(InputError, match="contradicts floor_m"):
+        parcel_warnings(tmp_path, houses().assign(floor_m=0.5, floor_ft=0.5), first_floor="floor_m")

@@ -77,3 +77,8 @@ def test_contradictions_are_refused(tmp_path, surges, said):
 )
 def test_suspicions_are_warned_of(tmp_path, tables, said):
     assert [said in warning for warning in built(tmp_path, **tables)[1]] == ([True] if said else [])
+
+
+def test_a_rise_in_a_third_unit_is_compared_too(tmp_path):
+    with pytest.raises(InputError, match=r"rise_cm .* contradicts rise_m"):
+        built(tmp_path, curves="year,rise_m,rise_cm\n2030,0,0\n2080,0.5,80\n")

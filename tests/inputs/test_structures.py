@@ -182,3 +182,34 @@ def test_each_defence_keeps_its_fragility(tmp_path):
     assert table["fragility"].tolist() == ["4", ""]
     with pytest.raises(InputError, match=r'no column "state" \(site.defences.fragility\)'):
         with_layer(tmp_path, "defences", drawn, fragility="state")
+
+
+@pytest.mark.parametrize(
+    ("part", "columns", "said"),
+    [
+        ("defences", {"crest_m": 3.5, "crest_ft": 3.5}, "crest_ft .* contradicts crest_m"),
+        ("defences", {"crest_m": "3.5", "Crest (cm)": "300"}, "contradicts crest_m"),
+        ("openings", {"width_m": 0.6, "width_in": 36}, "width_in .* contradicts width_m"),
+        ("openings", {"width_m": 0.6, "diameter_m": 0.9}, "diameter_m .* contradicts width_m"),
+        ("openings", {"flap": "yes", "has_flap": "no"}, "has_flap .* contradicts flap"),
+    ],
+)
+@pytest.mark.parametrize("file", ["drawn.gpkg", "drawn.csv"])
+def test_columns_that_contradict_each_other_are_refused(tmp_path, file, part, columns, said):
+    with pytest.raises(InputError, match=said):
+        with_layer(tmp_path, part, lines(GATE).assign(**columns), file=file)
+
+
+def test_a_twin_that_agrees_or_says_nothing_is_no_contradiction(tmp_path):
+    drawn = lines(GATE, GATE, GATE, FAR, crest_m=[3.5] * 4, crest_ft=[11.5, None, 0, 3.5])
+    opened = with_layer(tmp_path, "defences", drawn)
+    assert onset_m(opened) == 3.5
+    with pytest.raises(InputError, match="contradicts trigger_rise_m"):
+        opened.outcome(own=lines(GATE, crest_m=[4], trigger_rise_m=[0.3], trigger_rise_ft=[2]))
+
+
+def test_pipes_and_boxes_each_have_their_own_size_under_a_title(tmp_path):
+    drawn = lines(PIPE, [(30, -30), (30, 20)], width_m=[2, None], diameter_m=[None, 0.5])
+    (tmp_path / "drawn.csv").write_text(f"Culverts,,\n{drawn.to_crs(4326).to_csv(index=False)}")
+    opened = ridge(tmp_path, closed_ridge_m, pixel_m=4, site={"openings": {"path": "drawn.csv"}})
+    assert opened.problem.ground.culverts().width_m.tolist() == [2, 0.5]

@@ -1,7 +1,9 @@
 """Simulating one storm."""
 
 import numbers
+import os
 from dataclasses import dataclass, field
+from pathlib import Path
 
 import geopandas as gpd
 import numpy as np
@@ -15,7 +17,12 @@ from leveeplan.api.levees import BUILDING_COLUMNS, plan_of, problem_for, with_th
 from leveeplan.api.study import Study, in_its_currency
 from leveeplan.arrays import Floats
 from leveeplan.errors import InputError
+from leveeplan.files import PathLike
+from leveeplan.io.columns import find_columns
+from leveeplan.io.heights import in_either_unit, read_heights
+from leveeplan.io.keys import as_text
 from leveeplan.io.notes import Notes
+from leveeplan.io.tables import Table, first_named, read_table
 from leveeplan.levees.evaluate.one_storm import flood_map, loss_by_building, walls_of
 from leveeplan.levees.problem import Problem
 from leveeplan.levees.reading import labelled
@@ -24,6 +31,8 @@ from leveeplan.levees.water.flow.mesh import NO_WALLS
 
 HIGHEST_SURGE_M, DEEPEST_EBB_M = 15.0, 20.0  # over and under the high tide: more than any on record
 LONGEST_RECORD_HOURS, LONGEST_GAP_HOURS = 24 * 92, 3.0
+LEVELS = in_either_unit("level")
+EXPECTED = 'Give a peak level in metres, or a table with numbers in "hours" and "level_m".'
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -52,18 +61,29 @@ def _check_levels(level_m: Floats, problem: Problem) -> None:
         )
 
 
+def _table(sea: object) -> Table:
+    """The record as a user's table, from a file or from anything that pandas makes a table of."""
+    if isinstance(sea, str | os.PathLike):
+        if not Path(sea).is_file():
+            raise InputError(f"sea: no such file as {sea}. {EXPECTED}")
+        level = first_named(sea, LEVELS)
+        return read_table(sea, ["hours", level], [name for name in LEVELS if name != level])
+    try:
+        frame = pd.DataFrame(sea).reset_index(drop=True)
+    except (TypeError, ValueError):
+        frame = pd.DataFrame()
+    found = find_columns("sea", list(map(str, frame.columns)), ["hours", *LEVELS], {})
+    frame = frame.iloc[:, list(found.values())].set_axis(list(found), axis=1)
+    if "hours" not in found or len(found) < 2 or any(dtype.kind in "mM" for dtype in frame.dtypes):
+        raise InputError(f"sea: this is no storm. {EXPECTED}")
+    return Table("sea", frame.apply(as_text), row_name="row", stored=frame.select_dtypes("number"))
+
+
 def _record(sea: object, notes: Notes) -> tuple[Floats, Floats]:
     """The hours and levels of a table, in order of time."""
-    try:
-        table = pd.DataFrame(sea)[["hours", "level_m"]]
-        is_time = any(dtype.kind in "mM" for dtype in table.dtypes)
-        hours, level_m = table.astype(float).sort_values("hours").to_numpy().T
-    except (KeyError, TypeError, ValueError):
-        is_time = True
-    if is_time:
-        raise InputError(
-            'sea: give a peak level in metres, or a table with numbers in "hours" and "level_m".'
-        )
+    table = _table(sea)
+    hours, level_m = table.numbers("hours"), read_heights(table, {"level": 0.0})[1]
+    hours, level_m = np.sort(hours), level_m[hours.argsort()]
     gaps = np.diff(hours)
     if len(hours) < 2 or not (gaps > 0).all():
         raise InputError('sea: the record needs two or more readings, each at its own time in "hours".')
@@ -78,11 +98,14 @@ def _record(sea: object, notes: Notes) -> tuple[Floats, Floats]:
     return hours, level_m
 
 
-def simulate_storm(study: Study, sea: float | pd.DataFrame, lines: gpd.GeoDataFrame | None = None) -> Storm:
+def simulate_storm(
+    study: Study, sea: float | pd.DataFrame | PathLike, lines: gpd.GeoDataFrame | None = None
+) -> Storm:
     """Run one storm on the terrain as it is today, or with all of `lines` standing.
 
     `sea` is a peak level, which the study's surge on its tide is scaled to, or a gauge's record with the
-    columns `hours` and `level_m`. `lines` have `crest_m`, and hold water up to that less the freeboard.
+    columns `hours` and `level_m`, as a table or a file. `lines` have `crest_m`, and hold water up to that
+    less the freeboard.
     """
     with in_its_currency(study), shown_warnings() as warnings:
         problem, notes = problem_for(study), Notes()

@@ -1,16 +1,36 @@
 """Which of a file's columns a name means. A loose match is taken only where it is certain."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from leveeplan.errors import InputError, closest
 
 SHAPEFILE_NAME_LENGTH = 10
+_METRES_PER = {"m": 1.0, "metres": 1.0, "meters": 1.0, "cm": 0.01, "mm": 0.001}
+_METRES_PER |= {"ft": 0.3048, "feet": 0.3048, "in": 0.0254}
+_WITH_UNIT = re.compile(rf"(.*?)[\W_]+({'|'.join(_METRES_PER)})\W*")
 
 
 def column_key(name: str) -> str:
     """What two spellings of a column's name have in common."""
     return re.sub(r"[\s_-]+", "_", name.strip().lower())
+
+
+def twins_of(column: str, names: Iterable[str]) -> dict[str, tuple[float, float]]:
+    """The columns that give a column's lengths in another unit, as `crest_ft` does those of `crest_m`.
+
+    Each has the metres in one of the column's units, and in one of its own.
+    """
+    ours = _WITH_UNIT.fullmatch(column_key(column))
+    if not ours or "_per" in ours[1]:
+        return {}
+    return {
+        name: (_METRES_PER[ours[2]], _METRES_PER[theirs[2]])
+        for name in names
+        if (theirs := _WITH_UNIT.fullmatch(column_key(str(name))))
+        and theirs[1] == ours[1]
+        and theirs[2] != ours[2]
+    }
 
 
 def _cut_short(wanted: str, names: Sequence[str]) -> list[int]:

@@ -4,9 +4,31 @@ import numpy as np
 
 from leveeplan.arrays import Floats
 from leveeplan.config.site import METRES_PER
+from leveeplan.errors import InputError
+from leveeplan.io.columns import twins_of
 from leveeplan.io.tables import Table
 
 AGREE_WITHIN_M = 0.06  # a tenth of a metre's rounding, and a tenth of a foot's
+UNKNOWN = (0, -9, -99, 99, -999, 999, -9999, 9999)  # a shapefile stores a blank as 0
+
+
+class Contradiction(InputError):
+    """Two columns disagree, so neither can be trusted, even where a bad column is only passed over."""
+
+
+def refuse_twins(table: Table, column: str, values: Floats) -> None:
+    """Refuse a column that contradicts this one's `values` in another unit. Its blanks say nothing."""
+    for twin, (ours_m, theirs_m) in twins_of(column, table.cells).items():
+        try:
+            theirs = table.numbers(twin, missing_ok=True)
+        except InputError:  # it holds words, and is not what its name suggests
+            continue
+        known = ~np.isin(theirs, UNKNOWN) & ~np.isin(values, UNKNOWN)
+        differ = np.abs(theirs * theirs_m - values * ours_m) > AGREE_WITHIN_M
+        try:
+            table.refuse(twin, known & differ, f"contradicts {column}. Remove one")
+        except InputError as error:
+            raise Contradiction(*error.args) from None
 
 
 def in_either_unit(*stems: str) -> list[str]:
@@ -30,4 +52,5 @@ def read_heights(table: Table, zeros_m: dict[str, float]) -> tuple[str, Floats]:
     (first, heights_m), *others = found.items()
     for name, other_m in others:
         table.refuse(name, np.abs(other_m - heights_m) > AGREE_WITHIN_M, f"contradicts {first}. Remove one")
+    refuse_twins(table, first, table.numbers(first))
     return first, heights_m

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from leveeplan.errors import InputError, closest
 from leveeplan.files import PathLike, atomic, read_text
-from leveeplan.io.columns import column_key, find_columns, no_column
+from leveeplan.io.columns import column_key, find_columns, no_column, twins_of
 from leveeplan.io.workbooks import cell_text, is_workbook, read_sheets
 
 SEPARATORS = ",;\t|"
@@ -228,8 +228,10 @@ def read_table(
     if absent := [column for column in required if column not in wanted]:
         raise no_column(name, absent[0], header, settings)
     asked = tuple(wanted)
+    twins = {column_key(twin) for column in asked for twin in twins_of(column, header)}
     for at, key in enumerate(map(column_key, header)):
-        if key and at not in wanted.values() and (others is True or (others and others.search(key))):
+        is_read = key in twins or others is True or (others and others.search(key))
+        if key and at not in wanted.values() and is_read:
             wanted[f"{key} ({at + 1})" if key in wanted else key] = at
 
     lines, rows = [], []
@@ -271,9 +273,14 @@ def first_named(path: PathLike, names: Sequence[str]) -> str:
     return next((name for name in names if column_key(name) in keys), names[0])
 
 
-def _likeness_to_header(row: Sequence[str], required: Sequence[str]) -> tuple[int, bool, int]:
+def _likeness_to_header(row: Sequence[str], required: Sequence[str]) -> tuple[int, bool, int, int]:
     names = set(map(column_key, required)) & set(map(column_key, row))
-    return len(names), not any(SHAPE_TEXT.search(cell[:200]) for cell in row), len(row)
+    words = sum(cell.strip()[:1].isalpha() for cell in row)  # a spreadsheet pads a title to the table's width
+    return len(names), not any(SHAPE_TEXT.search(cell[:200]) for cell in row), len(row), words
+
+
+def _needs(required: Sequence[str]) -> str:
+    return f" It needs the columns {', '.join(required)}." if required else ""
 
 
 def _open_text(path: PathLike, required: Sequence[str]) -> _Source:
@@ -285,7 +292,7 @@ def _open_text(path: PathLike, required: Sequence[str]) -> _Source:
         reader = csv.reader(io.StringIO(head), delimiter=separator, skipinitialspace=True)
         candidates += [(separator, reader.line_num, row) for row in reader if row]
     if not candidates:
-        raise InputError(f"{path}: the file is empty. It needs the columns {', '.join(required)}.")
+        raise InputError(f"{path}: the file is empty.{_needs(required)}")
     separator, header_line, header = max(
         candidates, key=lambda found: _likeness_to_header(found[2], required)
     )
@@ -317,7 +324,7 @@ def _open_workbook(path: PathLike, required: Sequence[str], sheet: Sheet | None)
             )
         sheets = named
     if not sheets:
-        raise InputError(f"{path}: the workbook is empty. It needs the columns {', '.join(required)}.")
+        raise InputError(f"{path}: the workbook is empty.{_needs(required)}")
     sources, found = {}, {}
     for name, rows in sheets.items():
         head = [[cell_text(cell) for cell in row] for row in rows[:HEADER_WITHIN_ROWS]]

@@ -10,6 +10,8 @@ import shapely
 from leveeplan.arrays import Flags, Floats
 from leveeplan.config.site import METRES_PER, Defences, Layer
 from leveeplan.errors import InputError
+from leveeplan.io.columns import twins_of
+from leveeplan.io.heights import refuse_twins
 from leveeplan.io.keys import as_text
 from leveeplan.io.notes import Notes
 from leveeplan.io.shapes import path_of, polygons_of, read_layer
@@ -31,12 +33,15 @@ def attributes(frame: gpd.GeoDataFrame, columns: list[str], name: object) -> Tab
 
 
 def numbers_in(frame: gpd.GeoDataFrame, column: str, name: object, missing_ok: bool = False) -> Floats:
-    table = attributes(frame, [column], name)
-    if not pd.api.types.is_numeric_dtype(frame[column]):
-        return table.numbers(column, missing_ok=missing_ok)
-    values = frame[column].to_numpy(dtype=float, na_value=np.nan)
-    table.refuse(column, np.isinf(values), "is too large")
-    table.refuse(column, np.isnan(values) & (not missing_ok), "is blank, and a number is needed")
+    """Read a column of numbers, and refuse another that contradicts it in another unit."""
+    table = attributes(frame, [column, *twins_of(column, frame.columns)], name)
+    if pd.api.types.is_numeric_dtype(frame[column]):
+        values = frame[column].to_numpy(dtype=float, na_value=np.nan)
+        table.refuse(column, np.isinf(values), "is too large")
+        table.refuse(column, np.isnan(values) & (not missing_ok), "is blank, and a number is needed")
+    else:
+        values = table.with_numbers(column).numbers(column, missing_ok=missing_ok)
+    refuse_twins(table, column, values)
     return values
 
 

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from leveeplan.config.site import METRES_PER, Assets
+from leveeplan.io.heights import refuse_twins
 from leveeplan.io.notes import Notes
 from leveeplan.io.tables import LARGEST, Table
 from leveeplan.words import plural
@@ -19,6 +20,7 @@ def read_first_floors(table: Table, assets: Assets, notes: Notes) -> dict[str, p
     if not (column := assets.first_floor or assets.first_floor_level):
         return floors
     given = pd.Series(table.numbers(column, missing_ok=True, largest=LARGEST), blank.index)
+    refuse_twins(table, column, given.to_numpy())
     metres = given * METRES_PER[assets.first_floor_unit]
     unknown = given.notna() & ~metres.between(*HEIGHTS_M if assets.first_floor else LEVELS_M)
     # On a hillside 99 is a level like its neighbours. It is a mark where no other number is near it.

@@ -5,10 +5,11 @@ from collections.abc import Callable
 import geopandas as gpd
 import numpy as np
 
-from leveeplan.arrays import Flags, Floats
+from leveeplan.arrays import Floats
 from leveeplan.config.site import METRES_PER_SIZE, Openings
 from leveeplan.errors import InputError
 from leveeplan.io.columns import column_key
+from leveeplan.io.heights import AGREE_WITHIN_M, Contradiction
 from leveeplan.io.notes import Notes
 from leveeplan.io.shapes import path_of, read_layer
 from leveeplan.io.tables import MISSING
@@ -40,28 +41,37 @@ def _sizes_m(frame: gpd.GeoDataFrame, column: str, key: str, openings: Openings)
     return np.where(size_m == 0, np.nan, size_m)
 
 
-def _flaps(frame: gpd.GeoDataFrame, column: str, _: str, openings: Openings) -> Flags:
+def _flaps(frame: gpd.GeoDataFrame, column: str, _: str, openings: Openings) -> Floats:
+    """1 for a flap, 0 for none, and NaN where the column does not say."""
     table = attributes(frame, [column], openings.path)
     given = ~table.cells[column].str.lower().isin(MISSING).to_numpy()
-    has_flap = np.zeros(len(frame), dtype=bool)
+    has_flap = np.full(len(frame), np.nan)
     has_flap[given] = table.rows(given).booleans(column)
     return has_flap
 
 
-def _column(
-    frame: gpd.GeoDataFrame, key: str, read: Callable, blank: float, openings: Openings, notes: Notes
-) -> np.ndarray:
-    """Read the column that the study names for `key`, or else a usual one if it makes sense."""
+def _column(frame: gpd.GeoDataFrame, key: str, read: Callable, openings: Openings, notes: Notes) -> Floats:
+    """Read the column that the study names for `key`, or else the usual ones that make sense.
+
+    Those fill each other's blanks, as where boxes have a width and pipes a diameter.
+    """
     if named := getattr(openings, key):
         return read(frame, named, key, openings)
-    present = {column_key(str(name)): name for name in frame.columns}
-    for usual in USUAL_COLUMNS[key]:
-        if usual in present:
-            try:
-                return read(frame, present[usual], key, openings)
-            except InputError as error:
-                notes.warn(f"{error} So that column is not used as {SETTING}.{key}.")
-    return np.full(len(frame), blank)
+    present, found = {column_key(str(name)): name for name in frame.columns}, np.full(len(frame), np.nan)
+    for column in (present[usual] for usual in USUAL_COLUMNS[key] if usual in present):
+        try:
+            values = read(frame, column, key, openings)
+        except Contradiction:
+            raise
+        except InputError as error:
+            notes.warn(f"{error} So that column is not used as {SETTING}.{key}.")
+            continue
+        problem = f"contradicts {USUAL_COLUMNS[key][0]}. Name the right one in {SETTING}.{key}"
+        attributes(frame, [column], openings.path).refuse(
+            column, np.abs(values - found) > AGREE_WITHIN_M, problem
+        )
+        found = np.fmax(found, values)
+    return found
 
 
 def read_openings(openings: Openings, notes: Notes, on_terrain: OnTerrain | None = None) -> gpd.GeoDataFrame:
@@ -69,7 +79,7 @@ def read_openings(openings: Openings, notes: Notes, on_terrain: OnTerrain | None
     frame = open_openings(openings, notes)
     frame = only_lines(frame[on_terrain(frame.geometry)] if on_terrain else frame, openings.path, SETTING)
     notes.read("openings", path_of(openings))
-    width_m, height_m = (_column(frame, key, _sizes_m, np.nan, openings, notes) for key in LARGEST_M)
+    width_m, height_m = (_column(frame, key, _sizes_m, openings, notes) for key in LARGEST_M)
     square_m = width_m[np.isnan(height_m) & ~np.isnan(width_m)]
     if len(square_m) and np.median(square_m) > DOUBTED_WIDTH_M:
         notes.warn(
@@ -79,6 +89,6 @@ def read_openings(openings: Openings, notes: Notes, on_terrain: OnTerrain | None
     columns = {
         "width_m": width_m,
         "height_m": np.where(np.isnan(height_m), width_m, height_m),
-        "has_flap": _column(frame, "flap", _flaps, False, openings, notes),
+        "has_flap": _column(frame, "flap", _flaps, openings, notes) == 1,
     }
     return gpd.GeoDataFrame(columns, frame.index, geometry=frame.geometry).explode(index_parts=False)

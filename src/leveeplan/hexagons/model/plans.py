@@ -9,6 +9,7 @@ from leveeplan.arrays import Floats
 from leveeplan.errors import InputError
 from leveeplan.files import PathLike
 from leveeplan.hexagons.network.network import Network
+from leveeplan.io.heights import refuse_twins
 from leveeplan.io.keys import positions
 from leveeplan.io.tables import read_table
 
@@ -33,6 +34,7 @@ def read_raises(file: PathLike, network: Network, years: Sequence[int]) -> Float
     rows = pd.DataFrame(
         {"cell": cells, "year": table.integers("year"), "raise_m": table.numbers("raise_m", minimum=0)}
     )
+    refuse_twins(table, "raise_m", rows["raise_m"].to_numpy())
     table.refuse("year", ~rows["year"].isin(years).to_numpy(), f"is not one of the periods {list(years)}")
     table.refuse("year", rows.duplicated(["cell", "year"]).to_numpy(), "is there twice for its cell")
     return heights_of(rows, network, years)

@@ -15,6 +15,7 @@ from leveeplan.levees.ground.ground import Ground
 from leveeplan.words import percent
 
 SETTING = "levees.flow.manning"
+ROUGHEST_USUAL = 0.15
 NOTICED_SHARE = 0.01  # of the low land
 
 
@@ -46,5 +47,10 @@ def read_manning(manning: float | Path, ground: Ground, highest_m: float, notes:
         raise InputError(f"{manning}: it covers none of the land that can flood ({SETTING}). Check its CRS.")
     if land.any() and (share := blank[land].mean()) > NOTICED_SHARE:
         notes.warn(f"{SETTING} has no value on {percent(share)} of the low land, so n is {default} there.")
+    if land.any() and (usual := np.nanmedian(values[land])) > ROUGHEST_USUAL:
+        notes.warn(
+            f"{SETTING} is {usual:.2g} on typical low land. Towns have 0.02 to {ROUGHEST_USUAL}, and rougher "
+            "ground floods less."
+        )
     values[blank | ~low] = default
     return values
