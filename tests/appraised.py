@@ -69,8 +69,8 @@ class OneRing(Evaluator):
     def standing_usd(self, steps):
         return 100e3 * steps.crest_m.max(initial=0)
 
-    def _with_barriers_open(self, costs, *_):
-        return costs
+    def _with_barriers_open(self, onset_m, *_):
+        return onset_m
 
     def onsets_m(self, steps):
         held_m = steps.crest_m.max(initial=-np.inf) - self.appraisal.freeboard_m
@@ -82,3 +82,22 @@ def costs_of(appraisal, *steps):
     crest_m, period, trigger_m = np.array(steps, dtype=float).reshape(-1, 3).T
     ring = OneRing(SimpleNamespace(appraisal=appraisal, flow=None), None, None, None, None)
     return ring.costs(Steps(np.zeros(len(steps), dtype=int), crest_m, period.astype(int), trigger_m))
+
+
+def by_year_usd(appraisal, onset_m):
+    """Discounted losses if owners stay, as [building, curve, year], at one onset for each building."""
+    every, periods = np.arange(len(onset_m)), len(appraisal.seas.starts)
+    onsets_m = np.repeat(np.asarray(onset_m, dtype=float)[:, None], periods, axis=1)
+    surge_usd = [appraisal.annual_damage_usd(every, onsets_m, at) for at in range(len(appraisal.seas.curves))]
+    under = appraisal.yearly_tide_m > onsets_m[:, :1, None] + 1e-6
+    tide_usd = appraisal.worth_usd[:, None, None] * under * appraisal.tide_factor
+    return np.stack(surge_usd, axis=1) * appraisal.surge_factor + tide_usd
+
+
+def with_leaving_usd(appraisal, yearly_usd):
+    """Sum [building, ..., year] over the years, by asking in each, from the last, whether to leave."""
+    usd = np.zeros(yearly_usd.shape[:-1])
+    worth_usd = appraisal.cap_usd.reshape(-1, *[1] * (usd.ndim - 1))
+    for year, factor in reversed(list(enumerate(appraisal.discount(appraisal.years)))):
+        usd = np.minimum(usd + yearly_usd[..., year], worth_usd * factor)
+    return usd

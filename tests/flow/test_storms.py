@@ -117,7 +117,7 @@ def test_the_years_sum_to_the_damage_and_a_flood_to_its_storm(tmp_path):
     study = polder(tmp_path, inlet_m(40), flow={"breaches": True}, sea={"end_year": 2050}, defences=DIKE)
     later = DIKE.assign(crest_m=3.6, build_year=2030, trigger_rise_m=0.3)
     costs = open_study(tmp_path / "study.yaml").outcome(own=later).costs
-    assert costs["own"].flows and 0 < costs["own"].damage_usd < 0.9 * costs["nothing"].damage_usd
+    assert costs["own"].history.flows and 0 < costs["own"].damage_usd < 0.9 * costs["nothing"].damage_usd
     assert annual_damage(costs).groupby("policy")["present_damage_usd"].sum().to_dict() == pytest.approx(
         {name: each.damage_usd for name, each in costs.items()}, rel=1e-4
     )

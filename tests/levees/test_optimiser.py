@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import shapely
+from appraised import by_year_usd, with_leaving_usd
 from scipy import ndimage
 from tiny_terrain import PIXEL_M, tiny_ground, tiny_problem, tiny_seas
 
@@ -81,7 +82,12 @@ def brute_force_usd(problem, lines, with_triggers):
         onset_m = ground.onset_m(lines, np.array(crests_m) - appraisal.freeboard_m).ravel()[
             buildings["anchor"]
         ]
-        return appraisal.losses_usd(np.arange(len(buildings)), onset_m.astype(float)[:, None])[:, 0]
+        return by_year_usd(appraisal, onset_m)
+
+    @cache
+    def damage_usd(now, later):
+        yearly_usd = np.where(appraisal.period_of_year == 0, losses_usd(now), losses_usd(later))
+        return with_leaving_usd(appraisal, yearly_usd).sum(axis=0)
 
     histories = [
         history
@@ -97,11 +103,8 @@ def brute_force_usd(problem, lines, with_triggers):
             continue
         total_usd = price[0] * (paid_usd(now) + ahead_usd)
         for curve, later in enumerate((low, high)):
-            lost_usd = np.minimum(
-                losses_usd(now)[:, curve, 0] + losses_usd(later)[:, curve, 1], appraisal.cap_usd
-            )
             total_usd += probability[curve] * (
-                lost_usd.sum() + price[1] * (paid_usd(later) - paid_usd(now) - ahead_usd)
+                damage_usd(now, later)[curve] + price[1] * (paid_usd(later) - paid_usd(now) - ahead_usd)
             )
         least_usd = min(least_usd, total_usd)
     return least_usd
@@ -163,14 +166,14 @@ def every_fixed_plan_usd(problem, lines, crests_m):
     anchors, ground_m = (appraisal.buildings[name].to_numpy() for name in ("anchor", "ground_m"))
     holds_m = np.where(states_m > 0, states_m - appraisal.freeboard_m, -9)
     onset_m = [np.maximum(ground.onset_m(lines, one).ravel()[anchors], ground_m) for one in holds_m]
-    lost_usd = appraisal.losses_usd(np.arange(len(anchors)), np.transpose(onset_m).astype(float))
+    lost_usd = np.stack([by_year_usd(appraisal, one) for one in onset_m], axis=1)
     price, least_usd = appraisal.build_factor + appraisal.upkeep_factor, np.inf
     least_raise_m = appraisal.settings.crest_step_m
     for now, now_m in enumerate(states_m):
         kept_or_raised = (now_m == 0) | (states_m == now_m) | (states_m >= now_m + least_raise_m - 1e-9)
         later = np.flatnonzero(kept_or_raised.all(axis=1))
-        both_usd = lost_usd[..., 0][:, [now]] + lost_usd[..., 1][:, later]  # [building, plan, curve]
-        damage_usd = np.minimum(both_usd, appraisal.cap_usd[:, None, None]).sum(axis=0)
+        yearly_usd = np.where(appraisal.period_of_year == 0, lost_usd[:, [now]], lost_usd[:, later])
+        damage_usd = with_leaving_usd(appraisal, yearly_usd).sum(axis=0)  # [plan, curve]
         build_usd = price[0] * paid_usd[now] + price[1] * (paid_usd[later] - paid_usd[now])
         least_usd = min(least_usd, (build_usd + damage_usd @ appraisal.seas.probability).min())
     return least_usd

@@ -5,12 +5,24 @@ import math
 import numpy as np
 import pandas as pd
 import pytest
-from appraised import FOOT_M, appraisal_of, buildings_of, costs_of, seas_of, surges_of
+from appraised import (
+    FOOT_M,
+    appraisal_of,
+    buildings_of,
+    by_year_usd,
+    costs_of,
+    seas_of,
+    surges_of,
+    with_leaving_usd,
+)
 from hypothesis import given
 from hypothesis import strategies as st
 
 from leveeplan.config.damage import FAMILIES
 from leveeplan.levees.appraisal.surge_curve import surge_curve
+from leveeplan.levees.results.agency import annual_damage
+from leveeplan.levees.solve.decisions import decisions_of
+from leveeplan.levees.solve.stakes import counted_usd
 
 FIRST = np.array([0])
 USES = ["", "RES1", "RES1-2SWB", "RES2", "RES3A", "COM1", "IND2", "GOV1", "EDU1", "AGR1", "REL1"]
@@ -137,6 +149,45 @@ def test_no_building_loses_more_than_it_is_worth(own_curves, data):
     drowned = appraisal.buildings["ground_m"].to_numpy() < 0.5
     assert costs_of(appraisal).building_damage_usd[drowned] == pytest.approx(worth_usd[drowned])
     assert (appraisal.flood_damage_usd(np.arange(len(USES)), 9.0) <= worth_usd).all()
+
+
+def test_an_owner_leaves_in_the_year_that_floods_come_to_cost_more_than_the_interest(own_curves):
+    # Water stands 1 m over the tide every year. From year 25 it passes the onset, 2 m deep or more, which
+    # costs $100,000 a year against $19,000 of interest. The tide itself never arrives.
+    seas = seas_of((1.0,), surges_of({1: 1.0}))
+    damage = {"curves": own_curves / "straight.csv", "first_floor_m": 0}
+    appraisal = appraisal_of(buildings_of(ground_m=0.5), seas, damage=damage)
+    losses = appraisal.losses_by_onset(FIRST, np.array([[2.5]]))
+    assert losses.staying_usd.sum() > 1.25 * 400e3 / 1.05**25
+    assert losses.least_usd().item() == pytest.approx(400e3 / 1.05**25)
+
+
+@given(data=st.data())
+def test_no_building_loses_more_than_leaving_would_cost_it_in_any_year(own_curves, data):
+    appraisal = data.draw(appraisals(own_curves))
+    ground_m = appraisal.buildings["ground_m"].to_numpy()
+    leaving_usd = appraisal.worth_usd[:, None, None] * appraisal.discount(appraisal.years)
+    for costs in (costs_of(appraisal), costs_of(appraisal, (2.5, 2, 0))):
+        walled = by_year_usd(appraisal, np.maximum(ground_m, costs.onset_m.max(axis=1)))
+        yearly_usd = np.where(appraisal.period_of_year < 2, by_year_usd(appraisal, ground_m), walled)
+        before_usd = yearly_usd.cumsum(axis=2) - yearly_usd
+        assert (costs.lost_usd[..., None] <= before_usd + leaving_usd + 1e-3).all()
+        assert costs.lost_usd == pytest.approx(with_leaving_usd(appraisal, yearly_usd))
+        by_year = annual_damage({"nothing": costs})["present_damage_usd"]
+        assert by_year.sum() == pytest.approx(costs.damage_usd)
+
+
+@given(data=st.data())
+def test_stakes_count_all_of_their_own_plans_damage_and_never_overstate_anothers(own_curves, data):
+    appraisal = data.draw(appraisals(own_curves))
+    appraisal.buildings["onset_m"] = appraisal.buildings["ground_m"]
+    steps = [], [(2.3, 2, 0)], [(1.8, 0, 0), (3.3, 1, 0.2)], [(3.3, 4, 0)]
+    plans, decisions = [costs_of(appraisal, *one) for one in steps], decisions_of(appraisal, "triggers")
+    levels_m = np.unique([0, 1.8 - 0.3, 2.3 - 0.3, 3.3 - 0.3, appraisal.highest_m])
+    for at, plan in enumerate(plans):
+        counted = counted_usd(appraisal, decisions, levels_m, plans, plan)
+        assert counted[at] == pytest.approx(plan.damage_usd)
+        assert (counted <= plan.damage_usd * (1 + 1e-9) + 1e-6).all()
 
 
 def test_no_buildings_and_dry_buildings_lose_nothing():

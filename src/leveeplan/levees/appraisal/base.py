@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from leveeplan.arrays import Floats, Integers
 from leveeplan.config.levees import Levees, given
 from leveeplan.config.solving import Accounting
+from leveeplan.levees.appraisal.leaving import Losses
 from leveeplan.levees.appraisal.seas import Seas
 
 LOSSES_AT_ONCE = 1_000_000  # entries of one table of losses
@@ -28,7 +29,7 @@ class Appraisal(ABC):
     cost_uplift = 0.0
     life_years: float | None = None  # of a levee, if what is left of it is credited
     highest_m: float  # no water stands higher
-    cap_usd: Floats  # [building]: the most that it loses on one curve, over all periods, discounted
+    cap_usd: Floats  # [building]: what its owner loses by leaving; infinite if owners never leave
     worth_usd: Floats  # [building]: what the tide takes
     yearly_tide_m: Floats  # [curve, year]: the tide that each year is appraised at
     surge_factor: Floats  # [year]: the present cost of a dollar of annual damage
@@ -56,6 +57,21 @@ class Appraisal(ABC):
         `onset_m` is [building, onset], never below the building's ground, and may be infinite. Losses are
         discounted to the start, and neither capped nor weighted by the curves' probabilities.
         """
+
+    def losses_by_onset(self, buildings: Integers, onset_m: Floats) -> Losses:
+        """`losses_usd`, beside what is lost if the owner leaves. Onsets must be in rising order."""
+        staying_usd = self.losses_usd(buildings, onset_m)
+        return Losses(staying_usd, np.full(staying_usd.shape, np.inf))
+
+    def losses_in_states(
+        self, buildings: Integers, onset_m: Floats, tide_onset_m: Floats, state: Integers
+    ) -> Losses:
+        """The losses to still water, as [building, curve, period], when the town goes through some states.
+
+        The onsets of storms and of the daily tide are [building, state], and `state` is [curve, period].
+        """
+        staying_usd = self.losses_usd(buildings, onset_m)[:, state, *np.indices(state.shape)]
+        return Losses(staying_usd, np.full(staying_usd.shape, np.inf))
 
     @abstractmethod
     def annual_damage_usd(self, buildings: Integers, onset_m: Floats, curve: int) -> Floats:

@@ -8,7 +8,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from leveeplan.arrays import Flags, Floats, Integers
+from leveeplan.arrays import Floats, Integers
+from leveeplan.levees.appraisal.leaving import Losses
 from leveeplan.levees.appraisal.practice import PracticeAppraisal
 from leveeplan.levees.flooding import DRY_WITHIN_M, Floods, is_wet
 
@@ -77,10 +78,6 @@ class FlowLosses:
         by_bin_usd *= ((edges_m[1:] - self._from_m[:, None]) / np.diff(edges_m)).clip(0, 1)
         return (by_bin_usd * self.appraisal.damage_by_bin_usd(self.buildings)).astype(np.float32)
 
-    def lost_usd(self, stands: Flags) -> Floats:
-        """Discounted surge damage while this state `stands`, [curve, period], as [its building, curve]."""
-        return self.by_bin_usd @ (self.appraisal.bin_weights * stands).sum(axis=2)
-
     def annual_damage_usd(self, buildings: Integers, curve: int) -> Floats:
         """Expected surge damage on one curve, neither discounted nor capped, as [building, year]."""
         ours = np.isin(buildings, self.buildings)
@@ -100,3 +97,20 @@ class FlowLosses:
             reached,
             share * self.appraisal.flood_damage_usd(self.buildings[wet], level_m),
         )
+
+
+def losses_to_flow(
+    flows: Sequence[FlowLosses], buildings: Integers, tide_onset_m: Floats, state: Integers
+) -> Losses:
+    """Some buildings' losses as [building, curve, period], where `flows` are by state.
+
+    Given months, the daily tide fills any basin, so it stays still water.
+    """
+    bins, row = flows[0].by_bin_usd.shape[1], np.zeros(tide_onset_m.shape, dtype=np.int64)
+    tables = [np.zeros((1, bins))]
+    for number, flow in enumerate(flows):
+        wet = np.isin(buildings, flow.buildings, kind="table")
+        row[wet, number] = sum(map(len, tables)) + np.arange(wet.sum())
+        tables.append(flow.by_bin_usd[flow.buildings.searchsorted(buildings[wet])])
+    surges = np.concatenate(tables), row, np.where(row > 0, 0.0, bins)
+    return flows[0].appraisal.losses_of_bins(buildings, *surges, tide_onset_m, state)

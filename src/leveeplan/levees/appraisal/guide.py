@@ -16,7 +16,7 @@ class GuideAppraisal(PracticeAppraisal):
 
     def __init__(self, today: FlowLosses, credit_m: float, built: FlowLosses | None = None) -> None:
         vars(self).update(vars(today.appraisal))  # the same curves, seas and buildings, not worked out again
-        self._credit_m, self._by_bin_usd = credit_m, today.by_bin_usd
+        self._credit_m, self._guide_usd = credit_m, today.by_bin_usd
         self._row = np.full(len(self.buildings), -1)
         self._row[today.buildings] = np.arange(len(today.buildings))
         self._credited_from_m = np.minimum((built or today).onset_m, self.highest_m)
@@ -25,13 +25,12 @@ class GuideAppraisal(PracticeAppraisal):
             with_lines_usd = np.zeros_like(today.by_bin_usd)
             with_lines_usd[self._row[built.buildings[known]]] = built.by_bin_usd[known]
             is_over = self.edges_m[:-1] >= built.onset_m[today.buildings, None]
-            self._by_bin_usd = np.where(is_over, with_lines_usd, today.by_bin_usd)
+            self._guide_usd = np.where(is_over, with_lines_usd, today.by_bin_usd)
 
-    def losses_usd(self, buildings: Integers, onset_m: Floats) -> Floats:
-        raised_m = onset_m - self._credited_from_m[buildings, None]
-        return super().losses_usd(buildings, onset_m + np.clip(raised_m, 0, self._credit_m))
+    def _counted_m(self, buildings: Integers, onset_m: Floats) -> Floats:
+        return onset_m + np.clip(onset_m - self._credited_from_m[buildings, None], 0, self._credit_m)
 
-    def _damage_at_usd(self, buildings: Integers, levels_m: Floats) -> Floats:
-        damage_usd, rows = np.zeros((len(buildings), len(levels_m))), self._row[buildings]
-        damage_usd[rows >= 0] = self._by_bin_usd[rows[rows >= 0]][:, self.edges_m.searchsorted(levels_m) - 1]
+    def _stakes_by_bin_usd(self, buildings: Integers) -> Floats:
+        damage_usd, rows = np.zeros((len(buildings), len(self.edges_m) - 1)), self._row[buildings]
+        damage_usd[rows >= 0] = self._guide_usd[rows[rows >= 0]]
         return damage_usd

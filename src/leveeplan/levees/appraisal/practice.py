@@ -14,6 +14,7 @@ from leveeplan.config.levees import Levees, given
 from leveeplan.config.solving import Accounting
 from leveeplan.levees.appraisal.base import Appraisal
 from leveeplan.levees.appraisal.damage.exposure import Exposure
+from leveeplan.levees.appraisal.leaving import Losses, Years, leaving_by_onset, losses_in_states
 from leveeplan.levees.appraisal.seas import Seas
 from leveeplan.levees.appraisal.surge_curve import surge_curve
 from leveeplan.levees.flooding import dry_up_to_m
@@ -47,6 +48,7 @@ class PracticeAppraisal(Appraisal):
 
     The tide takes a building once. That is written as a rent on its worth for each year under the tide, so
     that periods can be summed apart. Surge damage goes on meanwhile, so that loss never grows with onset.
+    An owner leaves when that is cheaper than staying, which ends both.
     """
 
     def __init__(self, settings: Levees, accounting: Accounting, seas: Seas, buildings: pd.DataFrame) -> None:
@@ -75,8 +77,39 @@ class PracticeAppraisal(Appraisal):
         return self.exposure.assumed
 
     def losses_usd(self, buildings: Integers, onset_m: Floats) -> Floats:
-        losses = self._sums_usd(buildings, onset_m, self._period_bins, self._period_tides)
+        counted_m = self._counted_m(buildings, onset_m)
+        losses = self._sums_usd(buildings, counted_m, self._period_bins, self._period_tides)
         return losses.reshape(*np.shape(onset_m), len(self.seas.curves), len(self.seas.starts))
+
+    def losses_by_onset(self, buildings: Integers, onset_m: Floats) -> Losses:
+        staying_usd, counted_m = self.losses_usd(buildings, onset_m), self._counted_m(buildings, onset_m)
+        water = self._stakes_by_bin_usd(buildings), self._position(counted_m), dry_up_to_m(counted_m)
+        return Losses(
+            staying_usd, leaving_by_onset(staying_usd, *water, self.worth_usd[buildings], self._years)
+        )
+
+    def losses_in_states(
+        self, buildings: Integers, onset_m: Floats, tide_onset_m: Floats, state: Integers
+    ) -> Losses:
+        row = np.repeat(np.arange(len(buildings))[:, None], onset_m.shape[1], axis=1)
+        surges = self._stakes_by_bin_usd(buildings), row, self._position(self._counted_m(buildings, onset_m))
+        return self.losses_of_bins(buildings, *surges, self._counted_m(buildings, tide_onset_m), state)
+
+    def losses_of_bins(
+        self,
+        buildings: Integers,
+        by_bin_usd: Floats,
+        row: Integers,
+        position: Floats,
+        tide_onset_m: Floats,
+        state: Integers,
+    ) -> Losses:
+        """`losses_in_states` for any water. In each state, a building has one `row` of damage by bin.
+
+        That row counts from its `position` up.
+        """
+        water = by_bin_usd, row, position, np.ascontiguousarray(dry_up_to_m(tide_onset_m))
+        return Losses(*losses_in_states(*water, self.worth_usd[buildings], state, self._years))
 
     def annual_damage_usd(self, buildings: Integers, onset_m: Floats, curve: int) -> Floats:
         tide_m = self.yearly_tide_m[curve]
@@ -96,11 +129,6 @@ class PracticeAppraisal(Appraisal):
     def edges_m(self) -> Floats:
         """The edges of the bins in which a year's highest water is counted."""
         return self._bin_m * self._edges(self.yearly_tide_m).astype(float)
-
-    @property
-    def bin_weights(self) -> Floats:
-        """The present cost of a dollar's damage in each bin, as [bin, curve, period]."""
-        return self._period_bins.weight.reshape(-1, len(self.seas.curves), len(self.seas.starts))
 
     def bin_chances(self, curve: int) -> Floats:
         """Each bin's chance on one curve, times the scale of damage, as [bin, year]."""
@@ -130,13 +158,26 @@ class PracticeAppraisal(Appraisal):
         return given(self.settings.damage_scale) * np.maximum(exceedance[:-1] - exceedance[1:], 0)
 
     @cached_property
-    def _period_bins(self) -> _Bins:
+    def _years(self) -> Years:
         edges, firsts = self._edges(self.yearly_tide_m), self.seas.starts - self.seas.starts[0]
-        by_curve = [
-            np.add.reduceat(self._chances(edges, tide_m) * self.surge_factor, firsts, axis=1)
-            for tide_m in self.yearly_tide_m
-        ]
-        return _Bins(int(edges[0]), np.hstack(by_curve))
+        weight = np.array(
+            [(self._chances(edges, tide_m) * self.surge_factor).T for tide_m in self.yearly_tide_m]
+        )
+        by_period = np.ascontiguousarray(np.add.reduceat(weight, firsts, axis=1))
+        return Years(
+            np.append(firsts, len(self.years)),
+            np.ascontiguousarray(weight),
+            by_period,
+            by_period.shape[2] - (by_period[..., ::-1] > 0).argmax(axis=2),
+            self.yearly_tide_m,
+            self.tide_factor,
+            self.discount(self.years),
+        )
+
+    @cached_property
+    def _period_bins(self) -> _Bins:
+        weight = self._years.period_weight.reshape(-1, len(self.edges_m) - 1)
+        return _Bins(int(self._edges(self.yearly_tide_m)[0]), np.ascontiguousarray(weight.T))
 
     @cached_property
     def _period_tides(self) -> _Tides:
@@ -145,9 +186,18 @@ class PracticeAppraisal(Appraisal):
         column = curve * len(self.seas.starts) + self.period_of_year[year]
         return _Tides(self.yearly_tide_m[curve, year], column, self.tide_factor[year])
 
-    def _damage_at_usd(self, buildings: Integers, levels_m: Floats) -> Floats:
-        """The damage of floods that peak in the middles of some bins, as [building, bin]."""
-        return self.exposure.damage_usd(buildings, levels_m)
+    def _position(self, onset_m: Floats) -> Floats:
+        """Onsets counted in bins."""
+        position = onset_m / self._bin_m - self._period_bins.first
+        return np.ascontiguousarray(position.clip(0, len(self.edges_m) - 1))
+
+    def _counted_m(self, buildings: Integers, onset_m: Floats) -> Floats:
+        """The onsets that losses go by, as [building, onset]. Only a guide changes them."""
+        return np.asarray(onset_m, dtype=float)
+
+    def _stakes_by_bin_usd(self, buildings: Integers) -> Floats:
+        """The damage that losses go by, as [building, bin]. Only a guide changes it."""
+        return self.damage_by_bin_usd(buildings)
 
     def _sums_usd(self, buildings: Integers, onset_m: Floats, bins: _Bins, tides: _Tides) -> Floats:
         """[building, onset, sum]"""
@@ -157,9 +207,11 @@ class PracticeAppraisal(Appraisal):
             block = slice(start, start + BUILDINGS_AT_ONCE)
             position = np.clip(onset_m[block] / self._bin_m - bins.first, 0, count)
             skipped = int(position.min(initial=count))
-            middles_m = self._bin_m * (bins.first + np.arange(skipped, count) + 0.5)
+            first = bins.first - self._period_bins.first
             _sum_from_the_top(
-                self._damage_at_usd(buildings[block], middles_m),
+                np.ascontiguousarray(
+                    self._stakes_by_bin_usd(buildings[block])[:, first + skipped : first + count]
+                ),
                 bins.weight[skipped:],
                 position - skipped,
                 np.searchsorted(-tides.level_m, -dry_up_to_m(onset_m[block])),

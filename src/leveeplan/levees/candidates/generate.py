@@ -43,10 +43,8 @@ def _damage_usd(appraisal: Appraisal, levels_m: Floats) -> Floats:
     today_m = appraisal.buildings["onset_m"].to_numpy()
     damage_usd = np.zeros((len(today_m), len(levels_m)))
     for some in appraisal.in_chunks(np.flatnonzero(today_m < appraisal.highest_m), len(levels_m)):
-        lost_usd = appraisal.losses_usd(some, np.maximum(today_m[some, None], levels_m)).sum(axis=3)
-        damage_usd[some] = (
-            np.minimum(lost_usd, appraisal.cap_usd[some, None, None]) @ appraisal.seas.probability
-        )
+        losses = appraisal.losses_by_onset(some, np.maximum(today_m[some, None], levels_m))
+        damage_usd[some] = losses.least_usd() @ appraisal.seas.probability
     return damage_usd
 
 

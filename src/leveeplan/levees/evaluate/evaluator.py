@@ -4,10 +4,11 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from leveeplan.arrays import Floats, Integers
+from leveeplan.arrays import Floats
 from leveeplan.io.shapes import Shapes
 from leveeplan.levees.appraisal.base import Appraisal
 from leveeplan.levees.appraisal.flowing import FlowLosses
+from leveeplan.levees.appraisal.history import History
 from leveeplan.levees.appraisal.practice import PracticeAppraisal
 from leveeplan.levees.evaluate.costs import Costs
 from leveeplan.levees.ground.segments import Segments, distinct_segments
@@ -131,63 +132,35 @@ class Evaluator:
         standing_usd = np.array([self.standing_usd(built) for _, built in states.values()])
         onset_m = np.column_stack([self.onsets_m(built) for _, built in states.values()])
         paid_usd = np.diff(standing_usd[state], axis=1, prepend=0.0)
+        flows: tuple[FlowLosses, ...] = ()
         if self.problem.flow:
             highest_m = appraisal.highest_by_period_m
             flows = tuple(
                 self.flow_losses(built, highest_m[state == at].max()) for at, built in states.values()
             )
-            costs = Costs(
-                appraisal, paid_usd, _lost_to_flow_usd(flows, onset_m, state), onset_m, state, flows
-            )
-        else:
-            costs = Costs(appraisal, paid_usd, self._lost_usd(onset_m, state, like), onset_m, state)
-        return self._with_barriers_open(costs, [built for _, built in states.values()])
+        tide_onset_m = self._with_barriers_open(onset_m, [built for _, built in states.values()])
+        history = History(appraisal, state, onset_m, tide_onset_m, flows)
+        return Costs(history, paid_usd, _lost_usd(history, like))
 
-    def _with_barriers_open(self, costs: Costs, states: list[Steps]) -> Costs:
-        """Add what the daily tide takes by way of the barriers."""
-        appraisal, state, is_barrier = self.appraisal, costs.state, self.profile.is_barrier
-        if not is_barrier.any() or not isinstance(appraisal, PracticeAppraisal):
-            return costs
+    def _with_barriers_open(self, onset_m: Floats, states: list[Steps]) -> Floats:
+        """The onsets of the daily tide, from those of storms, as [building, state]."""
+        is_barrier = self.profile.is_barrier
+        if not is_barrier.any() or not isinstance(self.appraisal, PracticeAppraisal):
+            return onset_m
         if not any(np.isfinite(self.crests_m(built))[is_barrier].any() for built in states):
-            return costs
-        open_m = np.column_stack([self.tide_onsets_m(built) for built in states])
-        lost_usd, (curve, period) = costs.lost_usd.copy(), np.indices(state.shape)
-        behind = ((open_m < costs.onset_m) & (open_m < appraisal.yearly_tide_m.max())).any(axis=1)
-        for some in appraisal.in_chunks(np.flatnonzero(behind), open_m.shape[1]):
-            if_open, if_shut = (appraisal.tide_losses_usd(some, m[some]) for m in (open_m, costs.onset_m))
-            lost_usd[some] += (if_open - if_shut)[:, state, curve, period].sum(axis=2)
-        lost_usd = np.minimum(lost_usd, appraisal.cap_usd[:, None])
-        return replace(costs, lost_usd=lost_usd, behind_barriers_m=open_m)
-
-    def _lost_usd(self, onset_m: Floats, state: Integers, like: Costs | None) -> Floats:
-        appraisal = self.appraisal
-        lost_usd, unknown = np.zeros((len(onset_m), len(state))), onset_m.min(axis=1) < appraisal.highest_m
-        if (
-            like is not None
-            and like.appraisal is appraisal
-            and not like.flows
-            and like.behind_barriers_m is None
-        ):
-            ours, theirs = np.unique([state.ravel(), like.state.ravel()], axis=1)
-            same = (onset_m[:, ours] == like.onset_m[:, theirs]).all(axis=1)
-            lost_usd[same], unknown = like.lost_usd[same], unknown & ~same
-        curve, period = np.indices(state.shape)
-        for some in appraisal.in_chunks(np.flatnonzero(unknown), onset_m.shape[1]):
-            by_period_usd = appraisal.losses_usd(some, onset_m[some])[:, state, curve, period]
-            lost_usd[some] = np.minimum(by_period_usd.sum(axis=2), appraisal.cap_usd[some, None])
-        return lost_usd
+            return onset_m
+        return np.column_stack([self.tide_onsets_m(built) for built in states])
 
 
-def _lost_to_flow_usd(flows: tuple[FlowLosses, ...], onset_m: Floats, state: Integers) -> Floats:
-    """Each building's loss on each curve. Given months, the daily tide fills any basin, so it stays still."""
-    appraisal, lost_usd = flows[0].appraisal, np.zeros((len(onset_m), len(state)))
-    for number, flow in enumerate(flows):
-        lost_usd[flow.buildings] += flow.lost_usd(state == number)
-    curve, period = np.indices(state.shape)
-    tidal = np.flatnonzero(onset_m.min(axis=1) < appraisal.yearly_tide_m.max())
-    for some in appraisal.in_chunks(tidal, onset_m.shape[1]):
-        lost_usd[some] += appraisal.tide_losses_usd(some, onset_m[some])[:, state, curve, period].sum(axis=2)
-    return np.minimum(lost_usd, appraisal.cap_usd[:, None])
+def _lost_usd(history: History, like: Costs | None) -> Floats:
+    """Each building's loss on each curve."""
+    lost_usd, unknown = np.zeros((len(history.onset_m), len(history.state))), history.at_risk()
+    if like is not None:
+        same = history.is_same_as(like.history)
+        lost_usd[same], unknown = like.lost_usd[same], unknown[~same[unknown]]
+    for some in history.appraisal.in_chunks(unknown, history.onset_m.shape[1]):
+        lost_usd[some] = history.losses(some).least_usd()
+    return lost_usd
 
 
 def evaluator_for(problem: Problem, lines: Shapes) -> Evaluator:

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from leveeplan.arrays import Floats
+from leveeplan.levees.appraisal.leaving import yearly_with_leaving_usd
 from leveeplan.levees.evaluate.costs import Costs
-from leveeplan.levees.flooding import is_wet
 
 BASELINE = "nothing"
 BUILDINGS_AT_ONCE = 2000
@@ -30,24 +30,24 @@ def flood(costs: Costs, year: int, above_tide_m: float) -> Flood:
     levels_m = np.minimum(seas.tide_at_m([year + 0.5])[:, 0] + above_tide_m, appraisal.highest_m)
     loss_usd, reached = np.zeros((2, len(costs.onset_m)))
     for level_m, state, probability in zip(levels_m, costs.state[:, period], seas.probability, strict=True):
-        wet, chance, lost_usd = costs.in_flood(state, level_m)
+        wet, chance, lost_usd = costs.history.in_flood(state, level_m)
         loss_usd[wet] += probability * lost_usd
         reached[wet] += probability * chance
     return Flood(float(seas.probability @ levels_m), loss_usd, reached)
 
 
 def _by_year(costs: Costs) -> pd.DataFrame:
-    appraisal, at_risk = costs.appraisal, costs.at_risk()
+    appraisal, at_risk = costs.appraisal, costs.history.at_risk()
     sums_usd = np.zeros((3, len(appraisal.years)))
     for curve, probability in enumerate(appraisal.seas.probability):
-        onsets_m = costs.tide_onset_m[:, costs.state[curve]]
         for start in range(0, len(at_risk), BUILDINGS_AT_ONCE):
             some = at_risk[start : start + BUILDINGS_AT_ONCE]
-            surge_usd = costs.annual_damage_usd(some, curve)
-            under = is_wet(appraisal.yearly_tide_m[curve], onsets_m[some][:, appraisal.period_of_year])
-            under_usd = appraisal.worth_usd[some, None] * under
-            so_far_usd = np.cumsum(surge_usd * appraisal.surge_factor + under_usd * appraisal.tide_factor, 1)
-            present_usd = np.diff(np.minimum(so_far_usd, appraisal.cap_usd[some, None]), prepend=0.0)
+            surge_usd = costs.history.annual_damage_usd(some, curve)
+            under_usd = costs.history.under_tide_usd(some, curve)
+            present_usd = yearly_with_leaving_usd(
+                surge_usd * appraisal.surge_factor + under_usd * appraisal.tide_factor,
+                appraisal.cap_usd[some, None] * appraisal.discount(appraisal.years),
+            )
             sums_usd += probability * np.array(
                 [usd.sum(axis=0) for usd in (surge_usd, under_usd, present_usd)]
             )
