@@ -116,6 +116,8 @@ def losses_in_states(
                     least, usd = np.inf, 0.0
                     for year in range(first, end):
                         least = min(least, usd + worth * leaving_factor[year])
+                        if usd + worth * leaving_factor[end - 1] >= least:
+                            break
                         usd += _above(damage_usd, ours, bin_weight, curve, year, start, bins[curve, period])
                         usd += worth * tide_factor[year] * (tide_m[curve, year] > dry_m)
                     leaving[building, curve, period] = least
