@@ -15,7 +15,7 @@ rule solve_terrain_case:
     conda:
         ENV
     params:
-        **levee_settings("own_plans", "equity_elasticity"),
+        **levee_settings("own_plans", "equity_elasticity", "must_protect"),
         solver=rules.solve_levees.params.solver,
         code=code("solve_terrain_case"),
     script:
@@ -52,7 +52,7 @@ if study.levees.robustness.terrain_error_m:
 rule cost_levee_cases:
     input:
         **LEVEE_SITE,
-        solved=rules.solve_levees.output[0],
+        solved=LEVEES_SOLVED["solved"],
         again=lambda wildcards: SOLVED_AGAIN[wildcards.part],
     output:
         f"{LEVEES}/cases/{{part}}.json",
@@ -64,7 +64,7 @@ rule cost_levee_cases:
     conda:
         ENV
     params:
-        **levee_settings("own_plans", "equity_elasticity"),
+        **levee_settings("own_plans", "equity_elasticity", "must_protect"),
         label=data_label(study),
         code=code("cost_levee_cases"),
     script:

@@ -7,11 +7,13 @@ with plain_errors():
     GROUND_FILES = own_files(study, *GROUND_PARTS, "places")
     DISTRICT_FILES = own_files(study, "districts")
     OWN_LEVEE_FILES = levee_files(study, "levees.own_plans")
+    PROTECTED_FILES = levee_files(study, "levees.must_protect")
 
 LEVEES = f"{OUT}/levees"
 LEVEE_TABLES = "summary projects pathways survey annual_damage return_periods benefit_cost assumed".split()
 LEVEE_TABLES += ["basins", "caution"] if study.levees.flows else ["basins"]
 LEVEE_TABLES += ["districts"] if study.site.districts else []
+LEVEE_TABLES += ["standard"] if study.levees.must_protect else []
 
 
 rule levee_ground:
@@ -67,7 +69,7 @@ LEVEE_SITE = {
     "sea_tables": [rules.sea_level.output.whole_curves, rules.sea_level.output.surges],
     "prices": PRICE_FILES,
 }
-REPORTED_ONLY = ("own_plans", "equity_elasticity", "robustness")
+REPORTED_ONLY = ("own_plans", "equity_elasticity", "robustness", "must_protect")
 
 
 rule levee_candidates:
@@ -137,11 +139,42 @@ LEVEES_SOLVED = LEVEE_SITE | {
 }
 
 
+if study.levees.must_protect:
+
+    # The plans without the standard come first, as its cost is measured against them.
+    rule solve_standard:
+        input:
+            PROTECTED_FILES,
+            **LEVEES_SOLVED,
+        output:
+            **{
+                name: f"{LEVEES}/solved/standard_{name}.parquet"
+                for name in ("solved", "rivals", "candidates")
+            },
+        log:
+            f"{LOGS}/levees/standard.log",
+        benchmark:
+            f"{LOGS}/levees/standard.tsv"
+        priority: 20
+        conda:
+            ENV
+        params:
+            **levee_settings("own_plans", "equity_elasticity", "robustness"),
+            solver=rules.solve_levees.params.solver,
+            protected=contents(PROTECTED_FILES),
+            code=code("solve_standard"),
+        script:
+            "../workflow_scripts/solve_standard.py"
+
+    LEVEES_SOLVED = LEVEE_SITE | dict(rules.solve_standard.output.items())
+
+
 rule levee_tables:
     input:
         DISTRICT_FILES,
         made_files(study, "districts"),
         OWN_LEVEE_FILES,
+        PROTECTED_FILES,
         **LEVEES_SOLVED,
         notes=[
             rules.terrain.output.notes,
@@ -171,7 +204,7 @@ rule levee_tables:
         name=study.name,
         label=data_label(study),
         doubts=doubtful_settings(study),
-        own_contents=contents([*DISTRICT_FILES, *OWN_LEVEE_FILES]),
+        own_contents=contents([*DISTRICT_FILES, *OWN_LEVEE_FILES, *PROTECTED_FILES]),
         currency=study.currency,
         code=code("levee_tables"),
     script:

@@ -11,4 +11,5 @@ with logged(snakemake.log[0]):
         notes.warn(warning)
     problem = open_problem(dict(files), params, notes)
     candidates, solved = read_candidates(files.candidates), read_solved(files.solved)
-    write_results(problem, candidates, solved, notes, params, dict(snakemake.output))
+    rivals = read_solved(files.rivals) if "rivals" in dict(files) else None
+    write_results(problem, candidates, solved, notes, params, dict(snakemake.output), rivals)

@@ -32,6 +32,7 @@ set-resources:
   levee_buildings: *levees
   levee_candidates: *levees
   solve_cautious: *levees
+  solve_standard: *levees
   levee_tables: *levees
   levee_storm: *levees
   write_page: *levees

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 
@@ -100,6 +100,13 @@ def title(name: str) -> str:
 
 def plural(count: int, thing: str) -> str:
     return f"{count:,} {thing}{'' if count == 1 else 's'}"
+
+
+def spans(starts: Iterable[int], ends: Iterable[int]) -> str:
+    """Some periods, with those that touch joined: 2030 to 2050 and 2080 to 2100."""
+    firsts, lasts = set(starts), set(ends)
+    pairs = zip(sorted(firsts - lasts), sorted(lasts - firsts), strict=True)
+    return " and ".join(f"{first} to {last}" for first, last in pairs)
 
 
 def random_note(count: int, paths: int | None) -> str:

@@ -16,6 +16,7 @@ from leveeplan.check.settings import doubtful_settings
 from leveeplan.errors import InputError
 from leveeplan.io.notes import Notes
 from leveeplan.levees.appraisal.seas import read_seas
+from leveeplan.levees.evaluate.must_protect import read_standard
 from leveeplan.levees.evaluate.own_plans import own_plan, read_own_plan
 from leveeplan.levees.ground.flood import Heights
 from leveeplan.levees.problem import Problem
@@ -24,9 +25,11 @@ from leveeplan.levees.results.agency import BASELINE
 from leveeplan.levees.results.cautions import warn_of_harm, warn_of_the_plan
 from leveeplan.levees.results.outcome import Outcome, outcome_of
 from leveeplan.levees.results.projects import projects
+from leveeplan.levees.results.standard import Judged, judge
 from leveeplan.levees.results.structures import structures_layer, warn_of_barriers
 from leveeplan.levees.results.summary import buildings_layer, lines_layer, summary
 from leveeplan.levees.solve.policies import Solved
+from leveeplan.levees.solve.to_standard import solve_to_standard
 from leveeplan.levees.solve.under_flow import CAUTIOUS, solve_levees
 
 OWN_POLICY = "own"
@@ -50,10 +53,11 @@ class Flood:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Plans:
-    """Plans beside doing nothing: `summary.csv`, `projects.csv`, and layers of `levees.gpkg`."""
+    """Plans beside doing nothing: three of the tables in `levees/`, and layers of `levees.gpkg`."""
 
     summary: pd.DataFrame = field(repr=False)
     projects: pd.DataFrame = field(repr=False)
+    standard: pd.DataFrame = field(repr=False)  # empty without `levees.must_protect`
     levees: gpd.GeoDataFrame = field(repr=False)
     structures: gpd.GeoDataFrame = field(repr=False)
     buildings: gpd.GeoDataFrame = field(repr=False)
@@ -114,10 +118,13 @@ def _plans(
     solved: Mapping[str, Solved],
     buildings: gpd.GeoDataFrame,
     warnings: list[str],
+    judged: Judged | None,
 ) -> Plans:
     label = labelled(study.label, outcome.evaluator.problem)
+    totals = summary(outcome, solved, study._settings.solver.gap)
     return Plans(
-        summary=summary(outcome, solved, study._settings.solver.gap).assign(data=label),
+        summary=(totals.join(judged.by_policy, on="policy") if judged else totals).assign(data=label),
+        standard=(judged.table if judged else pd.DataFrame()).assign(data=label),
         projects=projects(outcome).assign(data=label),
         levees=lines_layer(outcome).assign(data=label),
         structures=structures_layer(outcome).assign(data=label),
@@ -163,7 +170,9 @@ def cost_lines(study: Study, lines: gpd.GeoDataFrame) -> Plans:
             damage_usd=outcome.costs[BASELINE].building_damage_usd,
             damage_with_plan_usd=outcome.costs[OWN_POLICY].building_damage_usd,
         )
-        return _plans(study, outcome, {}, buildings, warnings)
+        standard = read_standard(problem, Notes())
+        judged = judge(outcome, standard, {}, Notes()) if standard else None
+        return _plans(study, outcome, {}, buildings, warnings, judged)
 
 
 def optimise_levees(study: Study) -> Plans:
@@ -174,7 +183,12 @@ def optimise_levees(study: Study) -> Plans:
             name: read_own_plan(layer, f"levees.own_plans.{name}", problem, notes)
             for name, layer in problem.appraisal.settings.own_plans.items()
         }
-        solved = solve_levees(problem, study._site.candidates(problem), study._settings.solver)
+        standard, candidates = read_standard(problem, notes), study._site.candidates(problem)
+        solved = solve_levees(problem, candidates, study._settings.solver)
+        if standard:
+            solved, _, rivals = solve_to_standard(
+                problem, standard, study._settings.solver, solved, candidates
+            )
         solved.pop(CAUTIOUS, None)
         outcome = outcome_of(problem, {policy: one.plan for policy, one in solved.items()}, own)
         warn_of_the_plan(outcome, solved, notes)
@@ -185,4 +199,5 @@ def optimise_levees(study: Study) -> Plans:
         onsets_m = {
             name: _at_buildings(_onset_with_m(plan, problem), problem) for name, plan in standing.items()
         }
-        return _plans(study, outcome, solved, buildings_layer(outcome, onsets_m), warnings)
+        judged = judge(outcome, standard, rivals, notes) if standard else None
+        return _plans(study, outcome, solved, buildings_layer(outcome, onsets_m), warnings, judged)

@@ -13,14 +13,18 @@ from leveeplan.config.solving import Sweep
 from leveeplan.config.study import Study
 from leveeplan.io.notes import Notes
 from leveeplan.levees.appraisal.seas import read_seas
+from leveeplan.levees.evaluate.must_protect import read_standard
 from leveeplan.levees.evaluate.own_plans import read_own_plan
 from leveeplan.levees.problem import Problem
 from leveeplan.levees.reading import problem_of
 from leveeplan.levees.results import agency
 from leveeplan.levees.results.cautions import warn_of_the_start
 from leveeplan.levees.results.districts import place_in_districts
-from leveeplan.levees.results.outcome import outcome_of
+from leveeplan.levees.results.outcome import Outcome, outcome_of
+from leveeplan.levees.results.standard import judge, what_is_wet
+from leveeplan.levees.standard import Standard
 from leveeplan.levees.storms import flow_notes
+from leveeplan.words import plural
 
 SHOWN_YEARS = (1, 10, 100, 1000)
 
@@ -33,6 +37,8 @@ class Findings:
     own_plans: dict[str, gpd.GeoDataFrame]
     floods: pd.DataFrame  # a few rows of return_periods.csv, for the first year with nothing built
     annual_damage_usd: float  # in that year
+    standard: Standard | None = None
+    of_the_standard: tuple[str, ...] = ()  # what it is, and how the places do with nothing built
 
 
 def _remarks(study: Study, problem: Problem) -> list[str]:
@@ -42,6 +48,21 @@ def _remarks(study: Study, problem: Problem) -> list[str]:
     if study.currency != "USD" and is_default and not stated:
         remarks.append(f"The levees' cost is the paper's, in dollars, read unconverted as {study.currency}.")
     return remarks
+
+
+def _with_nothing_built(standard: Standard, outcome: Outcome) -> tuple[str, ...]:
+    judged, area_m2 = (
+        judge(outcome, standard, {}, Notes()),
+        len(standard.pixels) * standard.ground.frame.pixel_m**2,
+    )
+    heights_m = standard.ground.heights_m.ravel()[standard.pixels]
+    wet = [f"wet with nothing built: {words}" for words in what_is_wet(judged.table, {})]
+    return (
+        *judged.said,
+        f"{plural(len(standard.places), 'place')} with {area_m2:,.0f} m² of land, on ground of "
+        f"{heights_m.min():.2f} to {heights_m.max():.2f} m",
+        *(wet or ["dry with nothing built, so the standard asks for nothing"]),
+    )
 
 
 def inspect_levees(study: Study, out: Path, notes: Notes) -> Findings:
@@ -59,10 +80,12 @@ def inspect_levees(study: Study, out: Path, notes: Notes) -> Findings:
         for name, plan in settings.own_plans.items()
     }
     warn_of_the_start(problem.appraisal, notes)
-    costs = outcome_of(problem, {}, {}).costs
+    outcome, standard = outcome_of(problem, {}, {}), read_standard(problem, notes)
+    costs = outcome.costs
     floods = agency.loss_by_return_period(costs)
     floods = floods[floods["year"] == floods["year"].min()]
     if (usual := floods["return_years"].round().isin(SHOWN_YEARS)).any():
         floods = floods[usual]
     annual_usd = float(agency.annual_damage(costs)["annual_damage_usd"].iloc[0])
-    return Findings(problem, notes, _remarks(study, problem), own_plans, floods, annual_usd)
+    said = _with_nothing_built(standard, outcome) if standard else ()
+    return Findings(problem, notes, _remarks(study, problem), own_plans, floods, annual_usd, standard, said)

@@ -97,6 +97,7 @@ def _draw_today(axes: Axes, found: Findings, warnings: list[str]) -> list[Artist
         ([] if ground.no_build.is_empty else [ground.no_build.boundary], "No levee may go", "#7a5c00", 1.2),
         (table["geometry"][table["kind"] == DEFENCE], "Defences", ORANGE, 2.4),
         (table["geometry"][table["kind"] == OPENING], "Openings", GREEN, 3),
+        (found.standard.places.boundary if found.standard else [], "Must stay dry", "#6a1b9a", 2),
         (own, "Own plans", PINK, 2),
     ):
         keys += _draw_lines(axes, shapes, label, color=colour, linewidth=width)

@@ -106,6 +106,10 @@ def _levees(found: Findings) -> Iterator[str]:
         yield f"own plan {name}: {plural(len(plan), 'line')}, {plan.length.sum() * pixel_m:,.0f} m"
 
 
+def _standard(found: Findings) -> Iterator[str]:
+    return iter(found.of_the_standard)
+
+
 def _sea(sea: dict[str, Any]) -> Iterator[str]:
     yield f"high tide {sea['tide_m']:.2f} m on {sea['datum']}; {sea['paths']:,} paths to {sea['end_year']}"
     yield from origin_lines(sea)
@@ -167,7 +171,7 @@ def describe(
     """Put the reports under `out` into words. Without `found`, as after a refusal, only the site's are."""
     sea = read_json(out / "sealevel/report.json")
     parts = {"Today": _today, "Buildings": _buildings, "Standing": _standing}
-    parts |= {"Assumed": _assumed, "Levees": _levees}
+    parts |= {"Assumed": _assumed, "Levees": _levees, "Standard": _standard}
     sections: dict[str, Iterable[str]] = {name: part(found) for name, part in parts.items()} if found else {}
     sections |= {
         "Sea": _sea(sea),

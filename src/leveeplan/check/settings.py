@@ -68,6 +68,8 @@ USUAL = {
     "levees.structures.tide_gate_usd_per_m": Usual(2e3, 5e6, _A_METRE, True),
     "levees.structures.street_gate_usd": Usual(5e3, 2e7, _ONE, True),
     "levees.structures.outfall_usd": Usual(5e3, 1e8, _ONE, True),
+    "levees.must_protect.return_years": Usual(5, 1e4, "It is in years: 100 for a chance of 1% a year"),
+    "levees.must_protect.up_to_rise_m": Usual(0, 3, _METRES),
     "solver.gap": Usual(0, 0.25, "It is a fraction: 0.005 for 0.5%"),
 }
 _PRACTICE_ONLY = (

@@ -35,6 +35,17 @@ class CostAreas(Layer):
     """The column of the cost of one kilometre of levee one metre high."""
 
 
+class MustProtect(Layer):
+    """Points, lines or areas that the plans must keep dry in one flood, from the start to the end."""
+
+    return_years: Annotated[Number, Field(ge=1, le=1e6)] = 100.0
+    """Of that flood: 100 for a chance of 1% a year."""
+    up_to_rise_m: Metres | None = None
+    """The most sea level rise to allow for. By default the flood comes on the study's highest curve."""
+    name: Text | None = None
+    """The column that names each place. By default `name`, if the file has it."""
+
+
 class Barriers(Settings):
     """Barriers, which close a river, dock or harbour in a storm and are open to the daily tide."""
 
@@ -88,6 +99,8 @@ class Levees(Settings):
     """When the first decision is made, and costs are discounted to. By default `sea_level.start_year`."""
     own_plans: dict[Text, Annotated[Layer, BeforeValidator(_path_alone)]] = {}
     """Your own plans to cost, by name: files of lines with `crest_m` and, if not built now, `build_year`."""
+    must_protect: Annotated[MustProtect | None, BeforeValidator(_path_alone)] = None
+    """Places that must stay dry, whether or not that pays."""
     freeboard_m: Metres = 0.3
     """With `practice`: a new crest holds water only up to this far below it."""
     upkeep_share: Share = 0.01
@@ -153,6 +166,7 @@ class Levees(Settings):
     def layers(self) -> dict[str, Layer]:
         """The user's files of shapes, by the setting that names each."""
         layers: dict[str, Layer] = {f"levees.own_plans.{name}": plan for name, plan in self.own_plans.items()}
+        layers |= {"levees.must_protect": self.must_protect} if self.must_protect else {}
         return layers | ({"levees.unit_costs": self.unit_costs} if self.unit_costs else {})
 
     def prices_usd(self) -> dict[str, float]:

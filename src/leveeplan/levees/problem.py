@@ -7,6 +7,7 @@ import geopandas as gpd
 
 from leveeplan.levees.appraisal.base import Appraisal
 from leveeplan.levees.ground.ground import Ground
+from leveeplan.levees.standard import Standard
 from leveeplan.levees.water.flow.model import FlowModel
 from leveeplan.levees.works.unit_costs import UnitCosts
 
@@ -20,6 +21,7 @@ class Problem:
     cost_areas: gpd.GeoDataFrame | None = None  # polygons with `cost_usd_per_km_m`
     price_factor: float = 1.0  # multiplies the prices of structures, in a what-if
     flow: FlowModel | None = None  # None for still water
+    standard: Standard | None = None  # only while plans are searched for that must meet it
 
     @property
     def still(self) -> "Problem":

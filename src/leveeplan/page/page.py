@@ -46,7 +46,12 @@ def _templates() -> Environment:
         "policy_name": wording.policy_name,
     }
     pages.tests["known"] = pd.notna
-    pages.globals |= {"between": wording.between, "when": wording.when, "unlimited": np.inf}
+    pages.globals |= {
+        "between": wording.between,
+        "when": wording.when,
+        "spans": words.spans,
+        "unlimited": np.inf,
+    }
     return pages
 
 

@@ -6,13 +6,15 @@ from pathlib import Path
 from typing import Any
 
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 
 from leveeplan.files import PathLike, read_json
+from leveeplan.io.shapes import Shapes
 from leveeplan.io.tables import Table
 from leveeplan.levees.problem import Problem
 
-LEADING, CAUTIOUS = "triggers", "cautious_levees"
+LEADING, CAUTIOUS, PROTECTED = "triggers", "cautious_levees", "must_protect"
 TEXT_COLUMNS = (
     "policy",
     "name",
@@ -37,6 +39,7 @@ class Results:
     buildings: pd.DataFrame  # in the order of the appraisal's
     structures: pd.DataFrame  # of every policy
     assumptions: gpd.GeoDataFrame  # points, in degrees
+    protected: Shapes  # the places of the standard, if there is one
     report: dict[str, Any]
     sea: dict[str, Any]
 
@@ -75,6 +78,9 @@ def read_results(problem: Problem, files: Mapping[str, Any]) -> Results:
         buildings=gpd.read_file(files["layers"], layer="buildings", ignore_geometry=True),
         structures=gpd.read_file(files["layers"], layer="structures", ignore_geometry=True),
         assumptions=gpd.read_file(files["layers"], layer="assumptions").to_crs(4326),
+        protected=problem.ground.frame.to_pixels(gpd.read_file(files["layers"], layer=PROTECTED).geometry)
+        if PROTECTED in layers
+        else np.zeros(0, dtype=object),
         report=read_json(files["report"]),
         sea=read_json(files["sea"]),
     )

@@ -60,6 +60,11 @@ def check_levees(study: Study) -> None:
         read_layer(
             costs, "levees.unit_costs", notes, {costs.cost: "levees.unit_costs.cost"}, header_only=True
         )
+    if places := study.levees.must_protect:
+        setting = "levees.must_protect"
+        read_layer(
+            places, setting, notes, {places.name: f"{setting}.name"} if places.name else {}, header_only=True
+        )
     for name, plan in study.levees.own_plans.items():
         setting = f"levees.own_plans.{name}"
         read_layer(with_plan_layer(plan), setting, notes, {"crest_m": setting}, header_only=True)

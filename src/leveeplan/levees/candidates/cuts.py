@@ -16,6 +16,7 @@ from leveeplan.levees.problem import Problem
 # Stakes are multiplied to stand for later dates and higher seas, and cut down to stand for tight budgets.
 LEAST_WEIGHT, GREATEST_WEIGHT = 0.25, 30.0
 LEANER_WEIGHTS = (0.1, 0.04, 0.015)
+NO_PIXELS = np.zeros(0, dtype=np.int64)
 REUSE_DISCOUNT = 0.9  # a cut follows an earlier one unless it is this much cheaper, which saves slivers
 STAGE_DISCOUNT = 0.3  # some follow a higher crest's line wherever they can, to be its first stage
 
@@ -27,13 +28,14 @@ class _Cutter:
     used: Flags  # [link between cells]: some cut has crossed it
 
     def between(
-        self, weights: Sequence[float], discount: float, most: Flags, least: Flags
+        self, weights: Sequence[float], discount: float, most: Flags, least: Flags, is_new: bool = False
     ) -> Iterator[tuple[Flags, Flags]]:
         """For each of the falling weights, the dry nodes, from `least` to `most`, and the cut edges.
 
         Greater stakes keep more dry, so each cut narrows the search for those on either side of it.
+        `is_new` says that no cut has been drawn round `least` yet.
         """
-        if not weights or (most == least).all():
+        if not weights or ((most == least).all() and not is_new):
             return
         at = len(weights) // 2
         edges = self.edges
@@ -48,9 +50,18 @@ class _Cutter:
 
 
 def cuts_at(
-    level_m: float, avoided_usd: Floats, problem: Problem, onset_m: Heights, cells: Cells, used: Flags
+    level_m: float,
+    avoided_usd: Floats,
+    problem: Problem,
+    onset_m: Heights,
+    cells: Cells,
+    used: Flags,
+    kept_dry: Integers = NO_PIXELS,
 ) -> Iterator[Integers]:
-    """The links between pixels of each cut. `avoided_usd` is by building, and `used` is kept up to date."""
+    """The links between pixels of each cut. `avoided_usd` is by building, and `used` is kept up to date.
+
+    Every cut goes round those of the pixels `kept_dry` that any line can, whatever that costs.
+    """
     ground, appraisal, around = problem.ground, problem.appraisal, steps(problem.ground.frame.shape[1])
     flowing, wet = open_links(ground.passages(), onset_m, level_m), onset_m < level_m
     sources = ground.sources[wet[ground.sources]]
@@ -61,7 +72,8 @@ def cuts_at(
     stakes_usd = np.bincount(home[home >= 0], avoided_usd[home >= 0], nodes) / (
         1 + appraisal.upkeep_factor[0]
     )
-    if not stakes_usd.any():
+    forced = np.isin(np.arange(nodes), np.setdiff1d(node[kept_dry], node[sources[:1]]))
+    if not (forced if len(kept_dry) else stakes_usd).any():
         return
     edges = wet_edges(flowing, around, ground.heights_m.ravel(), ground.tidal.ravel(), node, cells, level_m)
     cutter, ashore = (
@@ -74,5 +86,5 @@ def cuts_at(
         ([*weights, *LEANER_WEIGHTS], REUSE_DISCOUNT),
     ]
     for family, discount in families:
-        for dry, cut in cutter.between(family, discount, ashore, np.zeros(nodes, dtype=bool)):
+        for dry, cut in cutter.between(family, discount, ashore, forced, forced.any()):
             yield cut_links(flowing, around, node, dry, np.unique(edges.owner[cut]), cells)

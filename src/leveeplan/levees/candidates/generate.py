@@ -1,5 +1,6 @@
 """The candidate lines and crests. They do not depend on the budget."""
 
+import itertools
 import logging
 import math
 from typing import NamedTuple
@@ -18,13 +19,14 @@ from leveeplan.levees.candidates.cells import (
     obstacles_of,
     with_barriers,
 )
-from leveeplan.levees.candidates.cuts import cuts_at
+from leveeplan.levees.candidates.cuts import NO_PIXELS, cuts_at
 from leveeplan.levees.candidates.overlay import overlay
 from leveeplan.levees.candidates.tracing import trace
 from leveeplan.levees.evaluate.guides import guided
 from leveeplan.levees.flooding import DRY_WITHIN_M
 from leveeplan.levees.ground.flood import onsets_m
 from leveeplan.levees.problem import Problem
+from leveeplan.levees.standard import Standard
 
 log = logging.getLogger(__name__)
 
@@ -48,10 +50,11 @@ def _damage_usd(appraisal: Appraisal, levels_m: Floats) -> Floats:
     return damage_usd
 
 
-def crest_ladder(appraisal: Appraisal) -> tuple[Floats, Floats]:
+def crest_ladder(appraisal: Appraisal, standard: Standard | None = None) -> tuple[Floats, Floats]:
     """List the crests worth offering, and the damage that each avoids, as [building, crest].
 
-    They are all the multiples of half `crest_step_m` that avoid more damage than the one below.
+    They are all the multiples of half `crest_step_m` that avoid more damage than the one below, and those
+    that a standard may call for.
     """
     # A line's length can leap as its crest passes a plateau, so crests lie closer than the least raise.
     rung_m, freeboard_m = appraisal.settings.crest_step_m / 2, appraisal.freeboard_m
@@ -61,6 +64,8 @@ def crest_ladder(appraisal: Appraisal) -> tuple[Floats, Floats]:
     damage_usd = _damage_usd(appraisal, np.r_[-np.inf, crests_m - freeboard_m])
     left_usd = damage_usd.sum(axis=0)
     kept = np.flatnonzero((left_usd[:-1] > NEGLIGIBLE_SHARE * left_usd[0]) & (left_usd[1:] < left_usd[:-1]))
+    if standard:
+        kept = np.union1d(kept, standard.crests_called_for(crests_m - freeboard_m))
     return crests_m[kept], np.maximum(damage_usd[:, :1] - damage_usd[:, 1 + kept], 0)
 
 
@@ -73,7 +78,7 @@ def find_candidates(problem: Problem) -> Candidates:
     """Draw the candidates. Under flow, the stakes are those of today's simulated storms."""
     problem = guided(problem)
     ground, appraisal = problem.ground, problem.appraisal
-    crests_m, avoided_usd = crest_ladder(appraisal)
+    crests_m, avoided_usd = crest_ladder(appraisal, problem.standard)
     if not len(crests_m):
         return Candidates(np.zeros(0, dtype=object), crests_m, np.zeros((0, 0), dtype=bool))
     highest_m = crests_m[-1] + appraisal.settings.tie_in_m
@@ -86,11 +91,17 @@ def find_candidates(problem: Problem) -> Candidates:
     choices = [cells, with_barriers(cells, problem)] if appraisal.settings.barriers else [cells]
     used = np.zeros(len(cells.closed), dtype=bool)
     cuts: list[tuple[Floats, int]] = []
-    for crest in _crests_to_cut(len(crests_m)):
+    standard = problem.standard
+    called_for = standard.crests_called_for(crests_m - appraisal.freeboard_m).tolist() if standard else []
+    for crest in sorted({*_crests_to_cut(len(crests_m)), *called_for[-1:]}, reverse=True):
         # In the terrain's own precision, or NumPy and Numba could disagree on what is under it.
         level_m = float(np.float32(crests_m[crest] + appraisal.settings.tie_in_m - DRY_WITHIN_M))
-        for choice in choices:
-            for links in cuts_at(level_m, avoided_usd[:, crest], problem, onset_m, choice, used):
+        # With a standard too, since the budget may not reach to it, lines are also drawn without it.
+        kept_dry = [NO_PIXELS]
+        if standard and called_for and crest >= called_for[0]:
+            kept_dry.insert(0, standard.pixels[standard.threatened])
+        for choice, pixels in itertools.product(choices, kept_dry):
+            for links in cuts_at(level_m, avoided_usd[:, crest], problem, onset_m, choice, used, pixels):
                 cuts.append((trace(links, level_m, ground, obstacles), crest))
     stretches, drawn_for = overlay(cuts, crests_m, side, problem, obstacles)
     log.info(

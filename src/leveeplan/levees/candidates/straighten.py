@@ -22,6 +22,8 @@ def straighten(lines: Shapes, crest_m: Floats, problem: Problem, obstacles: Obst
     """
     ground = problem.ground
     pixels = np.r_[problem.appraisal.buildings["anchor"].to_numpy(), ground.openings.ravel()]
+    if standard := problem.standard:
+        pixels = np.r_[pixels, standard.pixels[standard.watched]]
     landmarks = shapely.STRtree(shapely.points(centres_of(pixels, ground.frame.shape[1])))
     bend_usd = BEND_M * problem.unit_costs.usd_per_m2 * max(problem.unit_costs.min_height_m, 1.0)
     lines, unsettled = lines.copy(), np.arange(len(lines))

@@ -6,6 +6,7 @@ from functools import cached_property
 from leveeplan.arrays import Floats, Integers
 from leveeplan.levees.appraisal.base import Appraisal
 from leveeplan.levees.appraisal.history import History
+from leveeplan.levees.standard import Shortfall
 
 
 @dataclass(frozen=True, eq=False)
@@ -15,6 +16,7 @@ class Costs:
     history: History
     paid_usd: Floats  # [curve, period]
     lost_usd: Floats  # [building, curve]
+    shortfall: Shortfall | None = None  # only in a search for a plan that meets a standard
 
     @property
     def appraisal(self) -> Appraisal:
@@ -57,7 +59,8 @@ class Costs:
 
     @cached_property
     def total_usd(self) -> float:
-        return self.build_usd + self.upkeep_usd + self.damage_usd
+        penalty_usd = self.shortfall.penalty_usd if self.shortfall else 0.0
+        return self.build_usd + self.upkeep_usd + self.damage_usd + penalty_usd
 
     @property
     def curve_total_usd(self) -> Floats:

@@ -11,6 +11,7 @@ from leveeplan.levees.appraisal.flowing import FlowLosses
 from leveeplan.levees.appraisal.history import History
 from leveeplan.levees.appraisal.practice import PracticeAppraisal
 from leveeplan.levees.evaluate.costs import Costs
+from leveeplan.levees.evaluate.shortfall import shortfall_of
 from leveeplan.levees.ground.segments import Segments, distinct_segments
 from leveeplan.levees.problem import Problem
 from leveeplan.levees.water.flow.mesh import Walls
@@ -140,7 +141,8 @@ class Evaluator:
             )
         tide_onset_m = self._with_barriers_open(onset_m, [built for _, built in states.values()])
         history = History(appraisal, state, onset_m, tide_onset_m, flows)
-        return Costs(history, paid_usd, _lost_usd(history, like))
+        shortfall = shortfall_of(self, [built for _, built in states.values()], state)
+        return Costs(history, paid_usd, _lost_usd(history, like), shortfall=shortfall)
 
     def _with_barriers_open(self, onset_m: Floats, states: list[Steps]) -> Floats:
         """The onsets of the daily tide, from those of storms, as [building, state]."""
@@ -167,5 +169,9 @@ def evaluator_for(problem: Problem, lines: Shapes) -> Evaluator:
     """Make the evaluator of plans on these lines. This floods the whole terrain, once."""
     appraisal, segments = problem.appraisal, distinct_segments(lines)
     levels_m = appraisal.lowest_m - LEVEL_MARGIN_M, appraisal.highest_m + LEVEL_MARGIN_M
-    graph = pass_graph(problem.ground, appraisal.buildings["anchor"].to_numpy(), segments.points, *levels_m)
-    return Evaluator(problem, lines, segments, problem.unit_costs.along(segments.points), StillWater(graph))
+    anchors = appraisal.buildings["anchor"].to_numpy()
+    if standard := problem.standard:
+        anchors = np.r_[anchors, standard.pixels[standard.watched]]
+    graph = pass_graph(problem.ground, anchors, segments.points, *levels_m)
+    still = StillWater(graph, len(appraisal.buildings))
+    return Evaluator(problem, lines, segments, problem.unit_costs.along(segments.points), still)

@@ -1,6 +1,7 @@
 """The few lines that a run ends with."""
 
 import textwrap
+from collections.abc import Sequence
 
 import geopandas as gpd
 import pandas as pd
@@ -26,6 +27,11 @@ def finer_crests(gain: float) -> str:
     return f"finer crests on the same lines save {percent(gain)} more"
 
 
+def _saves(row: pd.Series, by_policy: pd.DataFrame) -> str:
+    more_usd = row["total_usd"] - by_policy.loc["nothing", "total_usd"]
+    return f"adds {money(more_usd)}" if more_usd >= 1 else f"saves {percent(row['saving'])}"
+
+
 def _if_the_water_is_still(caution: pd.DataFrame) -> str:
     flow_usd, still_usd = caution["flow_total_usd"].map(money), caution["still_water_total_usd"].map(money)
     return (
@@ -43,11 +49,12 @@ def headline(
     structures: gpd.GeoDataFrame,
     years: tuple[int, int],
     caution: pd.DataFrame | None = None,
+    standard: Sequence[str] = (),
 ) -> str:
-    """`caution` is the table of that name, which only flowing water has."""
+    """`caution` is the table of that name, which only flowing water has. `standard` is in sentences."""
     by_policy, now = summary.set_index("policy"), built_now(lines, years[0])
     text = [f"{name}: levees on the terrain.{f' {label}.' if label else ''}"]
-    if not by_policy.loc["nothing", ["total_usd", "still_water_total_usd"]].any():
+    if not by_policy.loc["nothing", ["total_usd", "still_water_total_usd"]].any() and not standard:
         return f"{text[0]}\nNo flood reaches a building, so there is nothing worth building.\n"
     if len(now):
         crests = " to ".join(
@@ -66,16 +73,15 @@ def headline(
     for policy in sorted(by_policy.index, key=lambda policy: (policy == "nothing", policy != "triggers")):
         row, remark = by_policy.loc[policy], ""
         if policy in ("triggers", "fixed") and caution is None:
-            remark = (
-                f"saves {percent(row['saving'])}, within {gap(row['gap'])} of the best on the candidate lines"
-            )
+            remark = f"{_saves(row, by_policy)}, within {gap(row['gap'])} of the best on the candidate lines"
         elif policy != "nothing":
-            remark = f"saves {percent(row['saving'])}{'' if row['within_budget'] else ', over the budget'}"
+            remark = f"{_saves(row, by_policy)}{'' if row['within_budget'] else ', over the budget'}"
         text.append(
             f"  {POLICY_WORDS.get(policy, policy):24}{money(row['total_usd']):>11}  {remark}".rstrip()
         )
         if pd.notna(row["finer_crests_gain"]):
             text.append(f"{'':39}{finer_crests(row['finer_crests_gain'])}")
+    text += textwrap.wrap(" ".join(standard), 100)
     if by_policy["finer_crests_gain"].notna().any():
         text.append(
             "Lines drawn for finer crests can save much more. To try them, halve levees.crest_step_m."

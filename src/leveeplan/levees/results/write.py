@@ -13,6 +13,7 @@ from leveeplan.io.notes import Notes
 from leveeplan.io.shapes import write_layers
 from leveeplan.io.tables import write_csv
 from leveeplan.levees.candidates.generate import Candidates
+from leveeplan.levees.evaluate.must_protect import read_standard
 from leveeplan.levees.evaluate.own_plans import read_own_plan
 from leveeplan.levees.ground.flood import Heights
 from leveeplan.levees.problem import Problem
@@ -27,6 +28,7 @@ from leveeplan.levees.results.outcome import Outcome, outcome_of
 from leveeplan.levees.results.pathways import pathways, places_to_survey
 from leveeplan.levees.results.projects import projects
 from leveeplan.levees.results.qgis_styles import layer_styles
+from leveeplan.levees.results.standard import COVERS, judge
 from leveeplan.levees.results.structures import structures_layer
 from leveeplan.levees.results.summary import buildings_layer, lines_layer, summary
 from leveeplan.levees.solve.policies import POLICIES, Solved
@@ -83,7 +85,9 @@ def _report(problem: Problem, candidates: Candidates, label: str) -> dict[str, A
         "crs": frame.crs.to_string(),
         "decision_years": appraisal.seas.starts.tolist(),
         "end_year": int(appraisal.seas.ends[-1]),
-        "settings": appraisal.settings.model_dump(mode="json", exclude={"own_plans", "unit_costs"})
+        "settings": appraisal.settings.model_dump(
+            mode="json", exclude={"must_protect", "own_plans", "unit_costs"}
+        )
         | {name: getattr(appraisal, name) for name in ("freeboard_m", "upkeep_share", "cost_uplift")},
         "candidates": {
             "stretches": len(candidates.stretches),
@@ -106,8 +110,12 @@ def write_results(
     notes: Notes,
     params: Mapping[str, Any],
     files: Mapping[str, PathLike],
+    rivals: Mapping[str, Solved] | None = None,
 ) -> None:
-    """`params` has the study's `name`, `label`, `districts` and `solver`. `files` names the outputs."""
+    """`params` has the study's `name`, `label`, `districts` and `solver`. `files` names the outputs.
+
+    A study with a standard has `rivals`, from `solve_to_standard`.
+    """
     appraisal, frame, label = problem.appraisal, problem.ground.frame, labelled(params["label"], problem)
     layer = params["districts"] and Districts(**params["districts"])
     placed = districts.place_in_districts(
@@ -136,6 +144,12 @@ def write_results(
     beside = {}
     if cautious:
         tables["caution"], beside["cautious_levees"] = caution(outcome, cautious.plan)
+    said = []
+    if standard := read_standard(problem, notes):
+        tables["standard"], by_policy, said, beside["must_protect"] = judge(
+            outcome, standard, rivals or {}, notes
+        )
+        tables["summary"], notes.facts["standard"] = tables["summary"].join(by_policy, on="policy"), said
     for name, table in tables.items():
         write_csv(table.assign(data=label), files[name])
 
@@ -165,7 +179,10 @@ def write_results(
             layers["structures"],
             years,
             tables.get("caution"),
+            said,
         ),
     )
     notes.facts = _report(problem, candidates, label) | notes.facts
+    if standard and not problem.flow:
+        notes.facts["bound_covers"] += COVERS
     notes.write(files["report"])

@@ -7,6 +7,7 @@ import numpy as np
 from leveeplan.arrays import Floats
 from leveeplan.levees.evaluate.costs import Costs
 from leveeplan.levees.evaluate.evaluator import LEVEL_MARGIN_M
+from leveeplan.levees.flooding import DRY_WITHIN_M
 from leveeplan.levees.solve.flood_graphs import FloodGraph, FloodGraphs
 from leveeplan.levees.solve.stretches import Stretches
 
@@ -33,6 +34,8 @@ class Bands:
         """Split at the onsets where most of these plans' damage is hidden. Say whether any was split."""
         count = len(self.levels_m)
         for plan in plans:
+            if plan.shortfall:  # the program sees a flood of the standard only from a band just under it
+                self.split_at(plan.shortfall.levels_m - 2 * DRY_WITHIN_M)
             onsets_m, hidden_usd = self._hidden_usd(plan)
             worst_first = np.argsort(-hidden_usd, kind="stable")
             left_usd = np.cumsum(hidden_usd[worst_first][::-1])[::-1]

@@ -6,6 +6,7 @@ Its blocks of columns are:
     stands[d, s, k]   binary: at decision d, stretch s stands at crest k or higher
     ahead[t]          money spent by period t on sections of lines that are closed only later
     excess            how far the greatest of several bounds on the damage lies above the first
+    missed[place, t]  binary: a place is wet in the flood of a standard; see staying_dry.py
     wet[d, band, n]   in [0, 1]: at decision d, that band of levels reaches node n
 
 Its blocks of rows are `certain`, `budget`, `crest_order`, `never_lowered`, `least_raise`, `tie_in`,
@@ -22,6 +23,7 @@ from leveeplan.arrays import Flags, Floats, Integers
 from leveeplan.levees.solve.blocks import ABSENT, Blocks
 from leveeplan.levees.solve.decisions import Decisions
 from leveeplan.levees.solve.flood_graphs import FloodGraph
+from leveeplan.levees.solve.staying_dry import StayingDry, add_standard
 from leveeplan.levees.solve.stretches import Stretches
 from leveeplan.levees.water.passes import SEA
 from leveeplan.optimize.program import Program
@@ -87,6 +89,7 @@ def levee_program(
     graphs: list[FloodGraph],
     stakes_usd: list[Floats],
     budget_usd: Floats,
+    dry: StayingDry | None = None,
 ) -> LeveeProgram:
     """Build the program for one policy and budget.
 
@@ -104,7 +107,9 @@ def levee_program(
     _add_ties(blocks, stands, stretches)
 
     (excess,) = blocks.add_columns("excess", 1, EXCESS_UNITS)
-    before_wet, wet, damage_usd = _add_flooding(blocks, stands, certain, graphs, stakes_usd)
+    before_wet, wet, damage_usd = _add_flooding(blocks, stands, certain, graphs, stakes_usd, dry)
+    if dry:
+        add_standard(blocks, dry, before_wet, certain)
     _add_damage(blocks, wet, damage_usd, excess)
 
     program, rows = blocks.finish()
@@ -215,7 +220,12 @@ def _add_ties(blocks: Blocks, stands: Integers, stretches: Stretches) -> None:
 
 
 def _add_flooding(
-    blocks: Blocks, stands: Integers, certain: int, graphs: list[FloodGraph], stakes_usd: list[Floats]
+    blocks: Blocks,
+    stands: Integers,
+    certain: int,
+    graphs: list[FloodGraph],
+    stakes_usd: list[Floats],
+    dry: StayingDry | None,
 ) -> tuple[Integers, Integers, Floats]:
     """Add the columns `wet`, and let water pass along every arc on which no stretch stands high enough.
 
@@ -229,7 +239,8 @@ def _add_flooding(
         graph, by_node_usd = graphs[bands[0]], np.sum([stakes_usd[band] for band in bands], axis=0)
         crest = min(graph.crest, stands.shape[2] - 1)  # above the highest crest, no stretch stops an arc
         damage_usd[0] += by_node_usd[SEA].sum(axis=0)
-        for decision in np.flatnonzero(by_node_usd[1:].any(axis=(0, 2))):
+        is_asked = dry.is_asked(bands, len(stands)) if dry else False
+        for decision in np.flatnonzero(by_node_usd[1:].any(axis=(0, 2)) | is_asked):
             ashore = blocks.add_columns("wet", graph.nodes - 1)
             wet, arcs = np.r_[certain, ashore], blocks.add_rows("flooding", len(graph.tails))
             blocks.put(arcs, wet[graph.heads], 1.0)

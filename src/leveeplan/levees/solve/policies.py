@@ -132,14 +132,18 @@ class Optimiser:
 
 
 def solve_policies(
-    problem: Problem, candidates: Candidates, solver: Solver, policies: Sequence[str] = POLICIES
+    problem: Problem,
+    candidates: Candidates,
+    solver: Solver,
+    policies: Sequence[str] = POLICIES,
+    starts: Sequence[Steps] = (),
 ) -> dict[str, Solved]:
     """Solve each policy under still water from the plans before it, and measure what finer crests gain."""
     evaluator = evaluator_for(problem, candidates.stretches)
     optimiser, finer = Optimiser(evaluator, candidates, solver), FinerCrests(evaluator, candidates, solver)
     solved: dict[str, Solved] = {}
     for policy in policies:
-        one = optimiser.solve(policy, [earlier.steps for earlier in solved.values()])
+        one = optimiser.solve(policy, [*starts, *(earlier.steps for earlier in solved.values())])
         solved[policy] = one._replace(finer_crests_gain=finer.gain(policy, one.steps, optimiser.levels_m))
     return solved
 

@@ -12,6 +12,7 @@ from leveeplan.levees.solve.guide import Guide
 from leveeplan.levees.solve.incumbent import Incumbent
 from leveeplan.levees.solve.stages import relax_in_stages
 from leveeplan.levees.solve.stakes import counted_usd, stakes_usd
+from leveeplan.levees.solve.staying_dry import staying_dry
 from leveeplan.levees.solve.stretches import Stretches
 from leveeplan.optimize.branching import BranchAndBound, Searched
 from leveeplan.optimize.limits import TIME_LIMIT, UNPROVEN, WORK_LIMIT, Allowance, is_within
@@ -128,7 +129,8 @@ class _Run:
         stretches, bands, incumbent = self.search.stretches, self.search.bands, self.incumbent
         graphs, decisions = bands.graphs(), incumbent.decisions
         stakes = stakes_usd(stretches.evaluator.appraisal, decisions, bands.levels_m, graphs, self.sharings)
-        program = levee_program(stretches, decisions, graphs, stakes, incumbent.budget_usd)
+        dry = staying_dry(stretches.evaluator.problem.standard, decisions, bands.levels_m, graphs)
+        program = levee_program(stretches, decisions, graphs, stakes, incumbent.budget_usd, dry)
         self.rows = len(program.row_lower)
         effort = self.solver.effort * min(1.0, ROWS_AT_FULL_EFFORT / self.rows) * self.search.branching
         self.allowance.solver = self.solver.model_copy(update={"effort": effort})

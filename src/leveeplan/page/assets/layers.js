@@ -30,7 +30,7 @@ async function loadData() {
   onsets = await unpacked(packed.onsets);
   if (packed.levels) await loadDepths(packed);
   for (const name of ["sea", "region"]) data[name] = shapeOf(data[name].flat()).path;
-  for (const name of ["streets", "defences"]) data[name] = data[name].map(shapeOf);
+  for (const name of ["streets", "defences", "protected"]) data[name] = data[name].map(shapeOf);
   data.buildings.shapes = data.buildings.outline.map(shapeOf);
   for (const line of [...data.lines, ...data.cautious]) Object.assign(line, shapeOf(line.outline));
   for (const line of data.cautious) line.kind = "cautious";
@@ -98,6 +98,7 @@ function paintGround(pen, dot, seen, look) {
   pen.setLineDash([4 * dot, 4 * dot]);
   stroke(data.region, "#55636e90", 0.9);
   pen.setLineDash([]);
+  for (const { path } of data.protected) stroke(path, colour("protected"), 2.5);
   for (const { path } of data.defences) stroke(path, colour("defence"), 1.8);
   for (const { path } of look.lines) stroke(path, "#fff", 6.5);
   for (const kind of ["cautious", "other", "later", "now"]) {

@@ -40,7 +40,9 @@ def _around(bounds: Bounds, factor: float, least: float = 0.0) -> Bounds:
 def opening_view(results: Results) -> Bounds:
     """The buildings and the lines. A region may reach far out to sea."""
     buildings = np.asarray(results.problem.appraisal.buildings["geometry"])
-    return _view_of(np.r_[buildings, results.lines.geometry, results.cautious.geometry], results)
+    return _view_of(
+        np.r_[buildings, results.lines.geometry, results.cautious.geometry, results.protected], results
+    )
 
 
 def _storm_view(results: Results, simulated: flowing.Simulated) -> Bounds:
@@ -144,6 +146,7 @@ def drawing(
         "water": water,
         "sea": outlines(sea_outline(ground, patch), MOST_POINTS),
         "region": outlines(np.array([ground.region]), MOST_POINTS),
+        "protected": outlines(results.protected, MOST_POINTS),
         "defences": outlines(ground.defences, MOST_POINTS),
         "defence_crests": [wording.level(crest_m) for crest_m in ground.defence_crest_m],
         "buildings": drawn_buildings(
