@@ -93,6 +93,7 @@ def test_defaults_apply_row_by_row_and_no_row_is_dropped(tmp_path):
     ("column", "values", "said"),
     [
         ("contents_value", 50, "0.005% of their building"),
+        ("contents_value", 5e7, "5,000% of their building"),
         ("contents_value", [0, 0, 5e5, 5e5], "contents of 0"),
         ("contents_value", [5e5, 5e5, 5e5, 99_999_999], "stands for unknown"),
         ("people", [2, 3, 999, 1], "999 people"),
@@ -171,3 +172,19 @@ def test_default_contents_follow_each_rows_own_use(tmp_path):
 def test_floors_that_contradict_each_other_are_refused(tmp_path):
     with pytest.raises(InputError, match="contradicts floor_m"):
         parcel_warnings(tmp_path, houses().assign(floor_m=0.5, floor_ft=0.5), first_floor="floor_m")
+
+
+def test_a_level_of_99_among_its_like_is_no_mark(tmp_path):
+    rows = houses().assign(ffe=[97, 99, 101, 102])
+    assert not parcel_warnings(tmp_path, rows, first_floor_level="ffe", first_floor_unit="ft")
+
+
+def test_people_on_a_row_that_counts_as_a_repeat_are_not_dropped_unsaid(tmp_path):
+    rows = houses([CORNERS[0]] * 2).assign(unit=7, heads=[2, 5])
+    (warning,) = parcel_warnings(tmp_path, rows, entity_id="unit", people="heads")
+    assert "5 people count as repeats" in warning
+
+
+def test_far_parcels_that_share_a_number_and_a_value_are_no_repeat(tmp_path):
+    rows = houses([(400 * at, 0) for at in range(12)], usd=1e5 * (1 + np.arange(12) // 2))
+    assert not parcel_warnings(tmp_path, rows.assign(lot=np.arange(12) // 2))

@@ -90,3 +90,14 @@ def test_hazuss_own_tables(real_data, file, use, share):
     (curve,) = [each for each in read_curves(real_data / "practice/damage" / file) if each.use == use]
     assert np.interp(2 * 0.3048, curve.depth_m, curve.structure) == pytest.approx(share)
     assert not curve.has_contents
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        (OURS + ",0,0,0\n,2,0.5,0.5\n,4,0.3,0.6\n", "falls with depth"),
+        ("depth_ft,structure\n0,0\n2,0.2\n4,0.5\n", "no curve of contents"),
+    ],
+)
+def test_curves_that_fall_or_lack_contents_are_warned_of(tmp_path, text, said):
+    assert [said in warning for warning in exposure(tmp_path, text).warnings()] == [True]

@@ -14,12 +14,12 @@ CURVES = (
 )
 
 
-def built(folder, surges=SURGES, curves=CURVES):
-    """The highest water of each path on a tide of 1 m, and the warnings."""
+def built(folder, surges=SURGES, curves=CURVES, tide_m=1):
+    """The highest water of each path on that tide, and the warnings."""
     for name, text in (("surges", surges), ("curves", curves)):
         (folder / f"{name}.csv").write_text(text)
     files = {name: folder / f"{name}.csv" for name in ("surges", "curves")}
-    build_sea_level({"tide_m": 1, "start_year": 2030, "end_year": 2080, **files}, {}, folder)
+    build_sea_level({"tide_m": tide_m, "start_year": 2030, "end_year": 2080, **files}, {}, folder)
     highest_m = pd.read_csv(folder / "paths.csv").groupby("path")["surge_m"].max().tolist()
     return highest_m, read_json(folder / "sealevel/report.json")["warnings"]
 
@@ -69,6 +69,7 @@ def test_contradictions_are_refused(tmp_path, surges, said):
         ({"surges": "return_years,above_tide_m\n1,1.3\n10,3\n100,4.6\n"}, "or in feet"),
         ({"surges": SURGES.replace("1.4", "9.99")}, "100-year surge stands 9.99 m"),
         ({"curves": "year,rise_m\n2030,1\n2080,1.3\n"}, "1.00 m already in 2030"),
+        ({"curves": "year,rise_m\n2030,0.3\n2080,0.6\n", "tide_m": 0.3}, "0.30 m already in 2030"),
         ({"curves": "year,rise_m\n2030,0\n2080,2\n"}, "in feet"),
         ({"curves": "year,rise_m\n2030,0\n2060,0.3\n2080,0\n"}, "falls in 2080"),
         ({"curves": "year,rise_m\n2000,0\n2030,0.3\n2080,1.4\n"}, None),

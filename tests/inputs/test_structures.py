@@ -6,6 +6,7 @@ from ridge import RIDGE_M, TOWN_M, lines, ridge, ridge_m
 
 from leveeplan.config.site import Defences
 from leveeplan.errors import InputError
+from leveeplan.io.columns import twins_of
 from leveeplan.io.notes import Notes
 from leveeplan.site.defences import read_defences
 
@@ -46,6 +47,7 @@ def test_an_unknown_crest_on_the_terrain_is_refused(tmp_path):
         ("drawn.shp", (12, 12, 12), 12, False),
         ("drawn.geojson", (14, 10, 14), 10, False),
         ("drawn.csv", (12, 0, 12), 12, True),
+        ("drawn.gpkg", (11, -99, 11), 11, True),
         ("drawn.gpkg", (11, -9999, 11), 11, True),
     ],
 )
@@ -213,3 +215,15 @@ def test_pipes_and_boxes_each_have_their_own_size_under_a_title(tmp_path):
     (tmp_path / "drawn.csv").write_text(f"Culverts,,\n{drawn.to_crs(4326).to_csv(index=False)}")
     opened = ridge(tmp_path, closed_ridge_m, pixel_m=4, site={"openings": {"path": "drawn.csv"}})
     assert opened.problem.ground.culverts().width_m.tolist() == [2, 0.5]
+
+
+def test_crests_move_to_the_waters_datum_with_the_terrain(tmp_path):
+    lines(GATE, crest_m=[3.5]).to_file(tmp_path / "drawn.gpkg")
+    terrain = {"path": "terrain.tif", "unit": "m", "datum": "NGVD29", "datum_offset_m": -0.25}
+    opened = ridge(tmp_path, pixel_m=4, site={"defences": {"path": "drawn.gpkg"}, "elevation": terrain})
+    assert onset_m(opened) == 3.25
+
+
+def test_prices_by_the_metre_and_by_the_foot_are_no_twins():
+    assert list(twins_of("Crest (m)", ["crest_ft", "crest_m", "toe_ft"])) == ["crest_ft"]
+    assert not twins_of("usd_per_m", ["usd_per_ft"])

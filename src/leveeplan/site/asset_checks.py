@@ -66,8 +66,9 @@ def check_contents_and_people(table: Table, entities: pd.DataFrame, notes: Notes
     built, dollar = building > 0, units_per_dollar(currency())
     ratio = (contents / building)[built & (contents > 0)].median()
     if ratio < USUAL_CONTENTS[0] or ratio > USUAL_CONTENTS[1]:
+        in_hundred = float(f"{100 * ratio:.3g}")  # and not 5e+03
         notes.warn(
-            f"The typical contents are {100 * ratio:,.3g}% of their building's value. Likely cause: "
+            f"The typical contents are {in_hundred:,g}% of their building's value. Likely cause: "
             "site.assets.contents_value is a ratio or a percentage, or in other units than the building. "
             "It must be an amount; levees.damage.contents_share takes a ratio."
         )
