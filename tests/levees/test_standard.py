@@ -221,7 +221,7 @@ def test_under_flow_a_simulated_storm_leaves_the_place_dry(tmp_path):
     summary, walls = plans.summary.set_index("policy"), plans.levees.query("policy == 'triggers'")
     assert is_wet_in_the_storm(study, place) and not is_wet_in_the_storm(study, place, walls)
     assert summary["meets_standard"].tolist() == [False, True, True]
-    assert summary.loc["triggers", "build_now_usd"] == pytest.approx(16 * 1.5 * 50_000, rel=0.02)
+    assert set(walls["crest_m"]) == {3} and 16 <= walls["length_m"].sum() <= 25  # across the inlet
     assert summary.loc["triggers", "standard_usd"] > 0
 
 

@@ -86,5 +86,5 @@ def cuts_at(
         ([*weights, *LEANER_WEIGHTS], REUSE_DISCOUNT),
     ]
     for family, discount in families:
-        for dry, cut in cutter.between(family, discount, ashore, forced, forced.any()):
+        for dry, cut in cutter.between(family, discount, ashore, forced, bool(forced.any())):
             yield cut_links(flowing, around, node, dry, np.unique(edges.owner[cut]), cells)

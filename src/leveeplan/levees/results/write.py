@@ -144,7 +144,7 @@ def write_results(
     beside = {}
     if cautious:
         tables["caution"], beside["cautious_levees"] = caution(outcome, cautious.plan)
-    said = []
+    said: list[str] = []
     if standard := read_standard(problem, notes):
         tables["standard"], by_policy, said, beside["must_protect"] = judge(
             outcome, standard, rivals or {}, notes

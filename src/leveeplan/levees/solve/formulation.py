@@ -10,7 +10,7 @@ Its blocks of columns are:
     wet[d, band, n]   in [0, 1]: at decision d, that band of levels reaches node n
 
 Its blocks of rows are `certain`, `budget`, `crest_order`, `never_lowered`, `least_raise`, `tie_in`,
-`flooding` and `damage`. Each `_add_` function below gives its block's formula.
+`flooding`, `standard` and `damage`. Each `_add_` function below gives its block's formula.
 """
 
 from collections import defaultdict

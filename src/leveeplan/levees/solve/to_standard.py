@@ -65,7 +65,9 @@ def _within_reach(problem: Problem, standard: Standard, candidates: Candidates) 
     if len(candidates.stretches):
         offered = Stretches(evaluator, crests_m, np.ones_like(candidates.drawn_for)).offered
         line = np.flatnonzero(offered.any(axis=1))
-        everything = Steps(line, np.where(offered, crests_m, -np.inf).max(axis=1)[line], 0 * line, 0.0 * line)
+        everything = Steps(
+            line, np.where(offered, crests_m, -np.inf).max(axis=1)[line], 0 * line, np.zeros(len(line))
+        )
     holds_m = everything.crest_m - problem.appraisal.freeboard_m
     onset_m = problem.ground.onset_m(evaluator.lines[everything.line], holds_m).ravel()[standard.pixels]
     most_usd = evaluator.costs(NO_STEPS).total_usd + evaluator.costs(everything).total_usd
