@@ -139,33 +139,30 @@ LEVEES_SOLVED = LEVEE_SITE | {
 }
 
 
+# The plans without the standard come first, as its cost is measured against them.
+rule solve_standard:
+    input:
+        PROTECTED_FILES,
+        **LEVEES_SOLVED,
+    output:
+        **{name: f"{LEVEES}/solved/standard_{name}.parquet" for name in ("solved", "rivals", "candidates")},
+    log:
+        f"{LOGS}/levees/standard.log",
+    benchmark:
+        f"{LOGS}/levees/standard.tsv"
+    priority: 20
+    conda:
+        ENV
+    params:
+        **levee_settings("own_plans", "equity_elasticity", "robustness"),
+        solver=rules.solve_levees.params.solver,
+        protected=contents(PROTECTED_FILES),
+        code=code("solve_standard"),
+    script:
+        "../workflow_scripts/solve_standard.py"
+
+
 if study.levees.must_protect:
-
-    # The plans without the standard come first, as its cost is measured against them.
-    rule solve_standard:
-        input:
-            PROTECTED_FILES,
-            **LEVEES_SOLVED,
-        output:
-            **{
-                name: f"{LEVEES}/solved/standard_{name}.parquet"
-                for name in ("solved", "rivals", "candidates")
-            },
-        log:
-            f"{LOGS}/levees/standard.log",
-        benchmark:
-            f"{LOGS}/levees/standard.tsv"
-        priority: 20
-        conda:
-            ENV
-        params:
-            **levee_settings("own_plans", "equity_elasticity", "robustness"),
-            solver=rules.solve_levees.params.solver,
-            protected=contents(PROTECTED_FILES),
-            code=code("solve_standard"),
-        script:
-            "../workflow_scripts/solve_standard.py"
-
     LEVEES_SOLVED = LEVEE_SITE | dict(rules.solve_standard.output.items())
 
 

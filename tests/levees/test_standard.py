@@ -54,6 +54,8 @@ def test_a_place_of_no_value_gets_the_wall_that_was_worked_by_hand(tmp_path):
         assert row["status"] == "optimal" and 0.99 * row["total_usd"] <= row["lower_bound_usd"]
     assert set(plans.levees["crest_m"]) == {3} and not summary.loc["nothing", "meets_standard"]
     assert rows_of(plans, "triggers_without_standard")["wet_share"].tolist() == [1]
+    assert plans.projects["needed_for_standard"].tolist() == [True, True]
+    assert any("low ground joins Plant to the edge" in warning for warning in plans.warnings)
 
 
 def test_a_standard_that_the_best_plan_meets_costs_nothing(tmp_path):
@@ -88,7 +90,7 @@ def test_a_budget_too_small_is_named_with_what_would_do(tmp_path):
     ]
     assert summary.loc["triggers", "within_budget"] and not summary.loc["triggers", "meets_standard"]
     assert summary.loc["triggers", "total_usd"] == pytest.approx(WALL_USD, rel=0.01)
-    (warning,) = (each for each in plans.warnings if "must_protect" in each)
+    (warning,) = (each for each in plans.warnings if "is not met" in each)
     assert "Plant, from 2020 to 2030" in warning and "spends $100," in warning
 
 
@@ -114,6 +116,13 @@ def test_a_point_is_ringed_with_some_room(tmp_path):
     plans, summary = solved(tmp_path, [shapely.Point(-50, -35)])
     ring = shapely.polygonize(plans.levees.query("policy == 'fixed'").geometry.to_numpy())
     assert summary.loc["fixed", "meets_standard"] and 64 <= ring.area <= 300
+
+
+def test_a_project_that_only_pays_is_not_said_to_be_needed(tmp_path):
+    plans, _ = solved(tmp_path, [shapely.Point(-90, -35)], homes=houses())
+    projects = plans.projects.query("policy == 'triggers'").sort_values("benefit_usd")
+    assert projects["needed_for_standard"].tolist() == [True, False]
+    assert not any("must_protect" in warning for warning in plans.warnings)
 
 
 def test_own_lines_are_judged_too(tmp_path):

@@ -121,11 +121,12 @@ def _plans(
     judged: Judged | None,
 ) -> Plans:
     label = labelled(study.label, outcome.evaluator.problem)
-    totals = summary(outcome, solved, study._settings.solver.gap)
+    tables = {"summary": summary(outcome, solved, study._settings.solver.gap), "projects": projects(outcome)}
+    tables |= judged.with_columns(tables) if judged else {"standard": pd.DataFrame()}
     return Plans(
-        summary=(totals.join(judged.by_policy, on="policy") if judged else totals).assign(data=label),
-        standard=(judged.table if judged else pd.DataFrame()).assign(data=label),
-        projects=projects(outcome).assign(data=label),
+        summary=tables["summary"].assign(data=label),
+        standard=tables["standard"].assign(data=label),
+        projects=tables["projects"].assign(data=label),
         levees=lines_layer(outcome).assign(data=label),
         structures=structures_layer(outcome).assign(data=label),
         buildings=buildings.assign(data=label),

@@ -10,6 +10,7 @@ from scipy import ndimage
 from leveeplan.io.notes import Notes
 from leveeplan.levees.appraisal.base import Appraisal
 from leveeplan.levees.ground.barriers import ends_of_lines
+from leveeplan.levees.ground.flood import Heights
 from leveeplan.levees.ground.links import centres_of
 from leveeplan.levees.results.outcome import Outcome
 from leveeplan.levees.results.structures import warn_of_barriers
@@ -64,15 +65,22 @@ def _warn_of_the_edge(outcome: Outcome, ours: Collection[str], notes: Notes) -> 
         )
 
 
+def onset_from_the_edge_m(outcome: Outcome, top_m: float) -> Heights:
+    """The onsets under `top_m` with all of the fixed plan, for water that comes over the edge of the land."""
+    evaluator, steps = outcome.evaluator, outcome.steps("fixed")
+    ground, holds_m = evaluator.problem.ground, steps.crest_m - evaluator.appraisal.freeboard_m
+    at_the_edge = ndimage.maximum_filter(np.isinf(ground.heights_m), size=3)
+    low = np.flatnonzero(at_the_edge & (ground.heights_m < top_m) & ~ground.tidal)
+    return replace(ground, sources=low).onset_m(evaluator.lines[steps.line], holds_m, top_m)
+
+
 def _warn_of_ground_open_to_the_edge(outcome: Outcome, notes: Notes) -> None:
     """Floods start from the sea alone, though the land beyond the data may be under water too."""
     evaluator, steps = outcome.evaluator, outcome.steps("fixed")
     ground, appraisal = evaluator.problem.ground, evaluator.appraisal
     holds_m = steps.crest_m - appraisal.freeboard_m
     top_m = min(holds_m.max(), appraisal.highest_m) if len(holds_m) else appraisal.highest_m
-    at_the_edge = ndimage.maximum_filter(np.isinf(ground.heights_m), size=3)
-    low = np.flatnonzero(at_the_edge & (ground.heights_m < top_m) & ~ground.tidal)
-    from_the_edge_m = replace(ground, sources=low).onset_m(evaluator.lines[steps.line], holds_m, top_m)
+    from_the_edge_m = onset_from_the_edge_m(outcome, top_m)
     buildings = appraisal.buildings
     onset_m = np.maximum(from_the_edge_m.ravel()[buildings["anchor"]], buildings["ground_m"])
     exposed = buildings[onset_m < np.minimum(evaluator.onsets_m(steps), top_m) - LOWER_BY_M]

@@ -1,4 +1,4 @@
-"""Whether each plan meets the standard, checked on every pixel, and what the standard costs."""
+"""Whether each plan meets the standard, why ours does not, and what the standard costs."""
 
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
@@ -7,19 +7,14 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from leveeplan.arrays import Flags, Floats
+from leveeplan.arrays import Floats
 from leveeplan.io.notes import Notes
-from leveeplan.levees.evaluate.evaluator import Evaluator
-from leveeplan.levees.evaluate.shortfall import fails_under_crest_m, wet_in_storm
-from leveeplan.levees.flooding import is_wet
-from leveeplan.levees.ground.flood import onsets_m
-from leveeplan.levees.ground.links import crossed_links
 from leveeplan.levees.results.agency import BASELINE
 from leveeplan.levees.results.outcome import Outcome, outcome_of
+from leveeplan.levees.results.wet_places import Wet, projects_needed, warn_of_the_edge, wet_with
 from leveeplan.levees.solve.policies import POLICIES, Solved
 from leveeplan.levees.solve.to_standard import UNLIMITED
 from leveeplan.levees.standard import Standard
-from leveeplan.levees.works.steps import Steps
 from leveeplan.words import money, percent, spans
 
 LEADING, FREE = "triggers", "{}_without_standard"
@@ -31,55 +26,23 @@ COVERS = " Only plans count that keep dry all that the search could of levees.mu
 class Judged(NamedTuple):
     table: pd.DataFrame  # standard.csv
     by_policy: pd.DataFrame  # the columns that summary.csv gains
+    by_project: pd.Series  # and the one that projects.csv does, by policy and project
     said: list[str]  # what the standard is, and how the leading plan does
     layer: gpd.GeoDataFrame
 
-
-def _wet_pixels(
-    evaluator: Evaluator, standard: Standard, built: Steps, tide_m: Floats
-) -> tuple[Flags, Flags]:
-    """The pixels that the flood wets on each tide, and that still water would, as [pixel, tide]."""
-    ground, flow, walls = standard.ground, evaluator.problem.flow, evaluator.walls(built)
-
-    def onset_m(holds_m: Floats) -> Floats:
-        if not np.isfinite(holds_m).any():
-            return standard.today_m[:, None]
-        segment, links = crossed_links(evaluator.segments.points[np.isfinite(holds_m)], ground.frame.shape)
-        passages = ground.passages(links, holds_m[np.isfinite(holds_m)][segment])
-        return onsets_m(passages, ground.sources)[standard.pixels, None].astype(float)
-
-    holds_m, is_barrier = evaluator.holds_m(built), evaluator.profile.is_barrier
-    shut_m = onset_m(holds_m)
-    open_m = onset_m(np.where(is_barrier, -np.inf, holds_m)) if is_barrier.any() else shut_m
-    by_tide = is_wet(tide_m, open_m)
-    still = is_wet(tide_m + standard.surge_m, shut_m) | by_tide
-    if flow is None:
-        return still, still
-    wet = by_tide.copy()
-    for at in np.argsort(-tide_m)[: np.isfinite(tide_m).sum()]:
-        reached = wet_in_storm(standard, flow, walls, float(tide_m[at]))
-        if not reached.any():  # nor then is any on a lower tide
-            break
-        # A cell has one level, which may wet a hollow in it that no water can reach.
-        wet[:, at] |= reached & (still[:, at] | (fails_under_crest_m(flow) > 0))
-    return wet, still
+    def with_columns(self, tables: Mapping[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
+        """The tables `summary` and `projects` with their further columns, and `standard`."""
+        return {
+            "summary": tables["summary"].join(self.by_policy, on="policy"),
+            "projects": tables["projects"].join(self.by_project, on=["policy", "project"]),
+            "standard": self.table,
+        }
 
 
-def _wet_shares(outcome: Outcome, standard: Standard) -> dict[str, Floats]:
-    """For each policy, the most of each place that is wet on any curve, as [ours | still, place, period]."""
-    evaluator, sizes = outcome.evaluator, np.bincount(standard.place)
-    seen_m = evaluator.appraisal.seas.seen_rise_m(evaluator.appraisal.settings.lead_years)
-    shares = {}
-    for policy in outcome.policies:
-        steps = outcome.steps(policy)
-        taken = steps.taken(seen_m)
-        shares[policy] = share = np.zeros((2, len(sizes), seen_m.shape[1]))
-        for built in {each.tobytes(): each for each in np.concatenate(taken)}.values():
-            tide_m = np.where((taken == built).all(axis=2), standard.tide_m, -np.inf).max(axis=0)
-            wet = _wet_pixels(evaluator, standard, steps.only(built), tide_m)
-            counts = np.add.reduceat(np.array(wet), sizes.cumsum() - sizes, axis=1, dtype=np.int64)
-            np.maximum(share, counts / sizes[:, None], out=share)
-    return shares
+def _shares(standard: Standard, wet: Wet) -> Floats:
+    """The wet share of each place, as [as studied | in still water, place, period]."""
+    sizes = np.bincount(standard.place)
+    return np.add.reduceat(np.array(wet), sizes.cumsum() - sizes, axis=1, dtype=np.int64) / sizes[:, None]
 
 
 def _table(standard: Standard, shares: Mapping[str, Floats], outcome: Outcome) -> pd.DataFrame:
@@ -87,8 +50,8 @@ def _table(standard: Standard, shares: Mapping[str, Floats], outcome: Outcome) -
     place, period = (each.ravel() for each in np.indices(shares[BASELINE].shape[1:]))
     for policy, (wet, still) in shares.items():
         why = np.full(wet.shape, "")
-        if policy in POLICIES and UNLIMITED in shares:
-            causes = [wet == 0, shares[UNLIMITED][0] < wet, still == 0]
+        if policy in POLICIES:
+            causes = [wet == 0, shares.get(UNLIMITED, shares[policy])[0] < wet, still == 0]
             why = np.select(causes, ["", BUDGET, BREACH], NO_LINE)
         columns = {
             "policy": policy,
@@ -159,51 +122,61 @@ def _reasons(beside: Outcome) -> dict[str, str]:
     }
 
 
-def _price(row: pd.Series, is_met: bool) -> str:
-    what = "Meeting it" if is_met else "What is done towards it"
-    if row["standard_usd"] < 1:
-        return f"{what} adds nothing to the cost of the best plan found without it."
+def _price(totals: pd.Series) -> str:
+    what = "The plan meets it, which" if totals["meets_standard"] else "Going as far as the plan does"
+    if totals["standard_usd"] < 1:
+        return f"{what} adds nothing to the cost of the best plan found without the standard."
     return (
-        f"{what} costs {money(row['standard_usd'])} more in all than the best plan found without it, at "
-        f"{money(row['total_without_standard_usd'])}."
+        f"{what} adds {money(totals['standard_usd'])} to the {money(totals['total_without_standard_usd'])} "
+        "that the best plan found without the standard costs in all."
     )
+
+
+def _verdict(rows: pd.DataFrame, totals: pd.Series, beside: Outcome, notes: Notes) -> Iterator[str]:
+    """Say how the leading plan does, from its rows of the table and of the summary."""
+    for words in what_is_wet(rows, _reasons(beside)):
+        notes.warn(f"levees.must_protect is not met. Not kept dry: {words}")
+        yield f"Not kept dry: {words}"
+    yield _price(totals)
+    if len(doubted := rows[rows["is_dry"] & ~rows["dry_in_still_water"]]):
+        names = _named(doubted["name"].unique().tolist())
+        yield f"It relies on the flow model: still water would reach {names} {_spans(doubted)}."
 
 
 def judge(outcome: Outcome, standard: Standard, rivals: Mapping[str, Solved], notes: Notes) -> Judged:
-    """Check every plan of `outcome`. `rivals` has the policies without the standard, and `UNLIMITED`."""
-    problem, shares = outcome.evaluator.problem, _wet_shares(outcome, standard)
+    """Check every plan of `outcome`. If it has ours, `rivals` are those of `solve_to_standard`."""
+    problem, policies = outcome.evaluator.problem, list(outcome.policies)
+    wet = {policy: wet_with(outcome, policy, standard) for policy in policies}
     by_policy = pd.DataFrame(
-        {"meets_standard": [not shares[policy][0].any() for policy in outcome.policies]}
-        | dict.fromkeys(("total_without_standard_usd", "standard_usd"), np.nan),
-        index=list(outcome.policies),
+        {"meets_standard": [not wet[each].as_studied.any() for each in policies]}, policies
     )
-    said = [in_words(standard, outcome)]
-    if rivals:
-        plans = {name if name == UNLIMITED else FREE.format(name): one.plan for name, one in rivals.items()}
-        beside = outcome_of(problem, plans, {})
-        shares |= _wet_shares(beside, standard)
-        for policy in POLICIES:
-            total_usd = outcome.costs[policy].total_usd
-            free_usd = min(total_usd, beside.evaluator.costs(beside.steps(FREE.format(policy))).total_usd)
-            by_policy.loc[policy, ["total_without_standard_usd", "standard_usd"]] = (
-                free_usd,
-                total_usd - free_usd,
-            )
-    table = _table(standard, shares, outcome)
-    if rivals:
-        rows, is_met = table[table["policy"] == LEADING], bool(by_policy.loc[LEADING, "meets_standard"])
-        unmet = [f"Not kept dry: {words}" for words in what_is_wet(rows, _reasons(beside))]
-        for words in unmet:
-            notes.warn(f"levees.must_protect is not met. {words}")
-        said += [*(unmet or ["The plan meets it."]), _price(by_policy.loc[LEADING], is_met)]
-        if len(doubted := rows[rows["is_dry"] & ~rows["dry_in_still_water"]]):
-            names = _named(doubted["name"].unique().tolist())
-            said.append(f"That rests on the flow model: still water would reach {names} {_spans(doubted)}.")
+    by_project = pd.concat(
+        {policy: projects_needed(outcome, policy, standard, wet[policy]) for policy in policies},
+        names=["policy"],
+    ).rename("needed_for_standard")
     places = gpd.GeoDataFrame(
         {"place": np.arange(len(standard.places)) + 1, "name": standard.places["name"]},
         geometry=problem.ground.frame.to_map(standard.places.geometry),
     )
-    for policy in (BASELINE, *POLICIES):
-        if policy in shares:
-            places[f"dry_with_{policy}"] = ~shares[policy][0].any(axis=1)
-    return Judged(table, by_policy, said, places)
+    shares, said = (
+        {policy: _shares(standard, wet[policy]) for policy in policies},
+        [in_words(standard, outcome)],
+    )
+    if not rivals:
+        return Judged(_table(standard, shares, outcome), by_policy, by_project, said, places)
+
+    plans = {name if name == UNLIMITED else FREE.format(name): one.plan for name, one in rivals.items()}
+    beside = outcome_of(problem, plans, {})
+    if beside.evaluator.is_within_budget(beside.steps(UNLIMITED)):  # so the budget is no reason for anything
+        del plans[UNLIMITED]
+    shares |= {name: _shares(standard, wet_with(beside, name, standard)) for name in plans}
+    for policy in POLICIES:
+        total_usd = outcome.costs[policy].total_usd
+        free_usd = min(total_usd, beside.evaluator.costs(beside.steps(FREE.format(policy))).total_usd)
+        by_policy.loc[policy, "total_without_standard_usd"] = free_usd
+        by_policy.loc[policy, "standard_usd"] = total_usd - free_usd
+        places[f"dry_with_{policy}"] = ~shares[policy][0].any(axis=1)
+    table = _table(standard, shares, outcome)
+    said += _verdict(table[table["policy"] == LEADING], by_policy.loc[LEADING], beside, notes)
+    warn_of_the_edge(outcome, standard, wet["fixed"], notes)
+    return Judged(table, by_policy, by_project, said, places)

@@ -146,10 +146,9 @@ def write_results(
         tables["caution"], beside["cautious_levees"] = caution(outcome, cautious.plan)
     said: list[str] = []
     if standard := read_standard(problem, notes):
-        tables["standard"], by_policy, said, beside["must_protect"] = judge(
-            outcome, standard, rivals or {}, notes
-        )
-        tables["summary"], notes.facts["standard"] = tables["summary"].join(by_policy, on="policy"), said
+        judged = judge(outcome, standard, rivals or {}, notes)
+        tables |= judged.with_columns(tables)
+        beside["must_protect"], said, notes.facts["standard"] = judged.layer, judged.said, judged.said
     for name, table in tables.items():
         write_csv(table.assign(data=label), files[name])
 
