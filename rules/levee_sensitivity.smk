@@ -15,7 +15,7 @@ rule solve_terrain_case:
     conda:
         ENV
     params:
-        **levee_settings("own_plans", "equity_elasticity", "must_protect"),
+        **levee_settings("own_plans", "own_measures", "measures", "equity_elasticity", "must_protect"),
         solver=rules.solve_levees.params.solver,
         code=code("solve_terrain_case"),
     script:
@@ -36,7 +36,7 @@ rule solve_economic_cases:
     conda:
         ENV
     params:
-        **levee_settings(*REPORTED_ONLY),
+        **levee_settings(*REPORTED_ONLY, "measures"),
         solver=rules.solve_levees.params.solver,
         code=code("solve_economic_cases"),
     script:
@@ -64,7 +64,7 @@ rule cost_levee_cases:
     conda:
         ENV
     params:
-        **levee_settings("own_plans", "equity_elasticity", "must_protect"),
+        **levee_settings("own_plans", "own_measures", "equity_elasticity", "must_protect"),
         label=data_label(study),
         code=code("cost_levee_cases"),
     script:

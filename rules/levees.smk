@@ -6,11 +6,13 @@ GROUND_PARTS = ("elevation", "defences", "openings", "no_build")
 with plain_errors():
     GROUND_FILES = own_files(study, *GROUND_PARTS, "places")
     DISTRICT_FILES = own_files(study, "districts")
-    OWN_LEVEE_FILES = levee_files(study, "levees.own_plans")
     PROTECTED_FILES = levee_files(study, "levees.must_protect")
+    OWN_LEVEE_FILES = levee_files(study, "levees.own_")  # plans and measures
 
 LEVEES = f"{OUT}/levees"
 LEVEE_TABLES = "summary projects pathways survey annual_damage return_periods benefit_cost assumed".split()
+LEVEE_TABLES += ["measures"] if study.levees.has_measures else []
+LEVEE_TABLES += ["walls_or_buildings"] if study.levees.chooses_measures else []
 LEVEE_TABLES += ["basins", "caution"] if study.levees.flows else ["basins"]
 LEVEE_TABLES += ["districts"] if study.site.districts else []
 LEVEE_TABLES += ["standard"] if study.levees.must_protect else []
@@ -69,7 +71,7 @@ LEVEE_SITE = {
     "sea_tables": [rules.sea_level.output.whole_curves, rules.sea_level.output.surges],
     "prices": PRICE_FILES,
 }
-REPORTED_ONLY = ("own_plans", "equity_elasticity", "robustness", "must_protect")
+REPORTED_ONLY = ("own_plans", "own_measures", "equity_elasticity", "robustness", "must_protect")
 
 
 rule levee_candidates:
@@ -85,7 +87,7 @@ rule levee_candidates:
     conda:
         ENV
     params:
-        **levee_settings(*REPORTED_ONLY, "budget_usd", "trigger_band_m", "lead_years"),
+        **levee_settings(*REPORTED_ONLY, "measures", "budget_usd", "trigger_band_m", "lead_years"),
         code=code("levee_candidates"),
     script:
         "../workflow_scripts/levee_candidates.py"
@@ -104,7 +106,7 @@ rule solve_cautious:
     conda:
         ENV
     params:
-        **levee_settings(*REPORTED_ONLY, "flow"),
+        **levee_settings(*REPORTED_ONLY, "measures", "flow"),
         solver=study.solver.plain("name", "gap", "effort", "time_limit_s"),
         code=code("solve_cautious"),
     script:
@@ -154,7 +156,7 @@ rule solve_standard:
     conda:
         ENV
     params:
-        **levee_settings("own_plans", "equity_elasticity", "robustness"),
+        **levee_settings("own_plans", "own_measures", "equity_elasticity", "robustness"),
         solver=rules.solve_levees.params.solver,
         protected=contents(PROTECTED_FILES),
         code=code("solve_standard"),

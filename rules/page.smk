@@ -31,7 +31,7 @@ rule levee_storm:
     conda:
         ENV
     params:
-        **levee_settings(*REPORTED_ONLY),
+        **levee_settings(*REPORTED_ONLY, "measures"),
         label=data_label(study),
         code=code("levee_storm"),
     script:

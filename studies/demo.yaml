@@ -23,6 +23,7 @@ site:
 
 levees:
   start_year: 2030
+  measures: {elevate: true, floodproof: true, buy_out: true}  # on single buildings, beside the levees
 
 # The corners of the paper's grid, so that the demo takes minutes.
 sweep:

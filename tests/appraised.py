@@ -80,7 +80,8 @@ class OneRing(Evaluator):
 def costs_of(appraisal, *steps):
     """Each step is a crest, a period and a trigger."""
     crest_m, period, trigger_m = np.array(steps, dtype=float).reshape(-1, 3).T
-    ring = OneRing(SimpleNamespace(appraisal=appraisal, flow=None), None, None, None, None)
+    problem = SimpleNamespace(appraisal=appraisal, flow=None, standard=None, measure_dates=None)
+    ring = OneRing(problem, None, None, None, None)
     return ring.costs(Steps(np.zeros(len(steps), dtype=int), crest_m, period.astype(int), trigger_m))
 
 

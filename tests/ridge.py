@@ -22,6 +22,7 @@ from leveeplan.levees.candidates.generate import find_candidates
 from leveeplan.levees.evaluate.own_plans import own_plan
 from leveeplan.levees.reading import problem_of
 from leveeplan.levees.results.outcome import outcome_of
+from leveeplan.levees.solve.together import solve_together
 from leveeplan.levees.solve.under_flow import CAUTIOUS, solve_levees
 
 UTM, MIDDLE, SIDE_M = "EPSG:32619", (330_000, 4_690_000), 240
@@ -119,9 +120,13 @@ class Opened:
 
     def solve(self):
         """The outcome of both policies, and what the solver proved."""
-        solved = solve_levees(self.problem, find_candidates(self.problem), self.study.solver)
+        given = self.problem, find_candidates(self.problem), self.study.solver
+        solved = solve_together(*given, solve_levees(*given))
         solved.pop(CAUTIOUS, None)
-        return outcome_of(self.problem, {policy: one.plan for policy, one in solved.items()}, {}), solved
+        measures = {policy: one.measures for policy, one in solved.items()}
+        return outcome_of(
+            self.problem, {policy: one.plan for policy, one in solved.items()}, {}, measures
+        ), solved
 
 
 def open_study(file, out=None, overrides=None):

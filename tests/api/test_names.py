@@ -24,7 +24,17 @@ FUNCTIONS = {
 CLASSES = {
     "Study": {"name", "label", "settings"},
     "Flood": {"onset_m", "transform", "crs", "buildings", "label", "warnings"},
-    "Plans": {"summary", "projects", "standard", "levees", "structures", "buildings", "label", "warnings"},
+    "Plans": {
+        "summary",
+        "projects",
+        "standard",
+        "levees",
+        "structures",
+        "buildings",
+        "measures",
+        "label",
+        "warnings",
+    },
     "Storm": {"level_m", "held_level_m", "transform", "crs", "buildings", "label", "warnings"},
     "Network": {"cells", "edges", "paths", "settings", "label", "warnings"},
 }

@@ -32,6 +32,7 @@ def test_the_study_is_small_starts_now_and_leads_to_the_levees(station, curves, 
 
     file.write_text(file.read_text().replace("\n  # ", "\n  "))
     study = load_study(file)
+    assert study.levees.measures.asked == ("elevate", "floodproof", "buy_out")
     assert study.site.defences.path == Path("New Town/dikes.gpkg")
     assert study.sea_level.weights if station else study.sea_level.surges == Path("New Town/surges.csv")
 

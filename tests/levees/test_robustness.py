@@ -1,7 +1,5 @@
 """A wall across the ridge's gap under other costs, rates and terrain, against sums done by hand."""
 
-from types import SimpleNamespace
-
 import geopandas as gpd
 import numpy as np
 import pytest
@@ -12,6 +10,8 @@ from leveeplan.levees.evaluate.own_plans import own_plan
 from leveeplan.levees.results.outcome import outcome_of
 from leveeplan.levees.sensitivity.cases import economic_cases, terrain_cases
 from leveeplan.levees.sensitivity.robustness import cost_cases, robustness
+from leveeplan.levees.solve.policies import Solved
+from leveeplan.levees.works.steps import NO_STEPS
 
 DEAR_WALL_USD = NOTHING_USD / 2
 
@@ -25,7 +25,7 @@ def opened(tmp_path_factory):
 @pytest.fixture(scope="module")
 def tables(opened):
     plan = own_plan(lines(ACROSS, crest_m=[3.0]), "wall", opened.problem, opened.notes)
-    solved = SimpleNamespace(plan=plan, total_usd=DEAR_WALL_USD, bound_usd=DEAR_WALL_USD)
+    solved = Solved(plan, NO_STEPS, DEAR_WALL_USD, DEAR_WALL_USD, None)
     return robustness(
         [
             cost_cases(opened.problem, {"fixed": solved, "triggers": solved}, {}, part)

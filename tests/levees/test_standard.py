@@ -254,3 +254,15 @@ def test_a_dike_that_may_breach_below_its_crest_does_not_meet_the_standard(tmp_p
     assert rows_of(plans, "nothing")[["is_dry", "dry_in_still_water"]].to_numpy().tolist() == [[False, True]]
     walls = plans.levees.query("policy == 'triggers'")
     assert rows_of(plans)["is_dry"].all() and not is_wet_in_the_storm(study, place, walls)
+
+
+@pytest.mark.parametrize("flood_model", ["still", "flow"])
+def test_measures_on_buildings_do_not_stand_in_for_the_standard_but_count_in_its_price(tmp_path, flood_model):
+    # Raising the one house is far cheaper than the wall, but only the wall keeps the plant dry.
+    measures = {"elevate": {"height_m": 3, "cost_usd_per_m2": 0, "take_up": 1}}
+    levees = {"flood_model": flood_model, "measures": measures}
+    plans, summary = solved(tmp_path, levees=levees, homes=houses([(10, 40)], usd=50e3))
+    row = summary.loc["triggers"]
+    assert row["meets_standard"] and plans.measures.empty
+    assert row["total_without_standard_usd"] < 0.5 * summary.loc["nothing", "total_usd"]
+    assert row["standard_usd"] == pytest.approx(row["total_usd"] - row["total_without_standard_usd"])

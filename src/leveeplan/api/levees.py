@@ -17,12 +17,14 @@ from leveeplan.errors import InputError
 from leveeplan.io.notes import Notes
 from leveeplan.levees.appraisal.seas import read_seas
 from leveeplan.levees.evaluate.must_protect import read_standard
+from leveeplan.levees.evaluate.own_measures import read_own_measures
 from leveeplan.levees.evaluate.own_plans import own_plan, read_own_plan
 from leveeplan.levees.ground.flood import Heights
 from leveeplan.levees.problem import Problem
 from leveeplan.levees.reading import labelled, problem_of
 from leveeplan.levees.results.agency import BASELINE
 from leveeplan.levees.results.cautions import warn_of_harm, warn_of_the_plan
+from leveeplan.levees.results.measures import measure_layers
 from leveeplan.levees.results.outcome import Outcome, outcome_of
 from leveeplan.levees.results.projects import projects
 from leveeplan.levees.results.standard import Judged, judge
@@ -30,6 +32,7 @@ from leveeplan.levees.results.structures import structures_layer, warn_of_barrie
 from leveeplan.levees.results.summary import buildings_layer, lines_layer, summary
 from leveeplan.levees.solve.policies import Solved
 from leveeplan.levees.solve.to_standard import solve_to_standard
+from leveeplan.levees.solve.together import solve_together
 from leveeplan.levees.solve.under_flow import CAUTIOUS, solve_levees
 
 OWN_POLICY = "own"
@@ -61,6 +64,7 @@ class Plans:
     levees: gpd.GeoDataFrame = field(repr=False)
     structures: gpd.GeoDataFrame = field(repr=False)
     buildings: gpd.GeoDataFrame = field(repr=False)
+    measures: gpd.GeoDataFrame = field(repr=False)  # empty unless some plan has measures on buildings
     label: str
     warnings: tuple[str, ...]
 
@@ -130,6 +134,7 @@ def _plans(
         levees=lines_layer(outcome).assign(data=label),
         structures=structures_layer(outcome).assign(data=label),
         buildings=buildings.assign(data=label),
+        measures=measure_layers(outcome)["measures"].assign(data=label),
         label=label,
         warnings=with_the_sites(study, warnings),
     )
@@ -185,13 +190,16 @@ def optimise_levees(study: Study) -> Plans:
             for name, layer in problem.appraisal.settings.own_plans.items()
         }
         standard, candidates = read_standard(problem, notes), study._site.candidates(problem)
+        lists = read_own_measures(problem, notes)
         solved = solve_levees(problem, candidates, study._settings.solver)
+        solved = solve_together(problem, candidates, study._settings.solver, solved)
         if standard:
             solved, _, rivals = solve_to_standard(
                 problem, standard, study._settings.solver, solved, candidates
             )
         solved.pop(CAUTIOUS, None)
-        outcome = outcome_of(problem, {policy: one.plan for policy, one in solved.items()}, own)
+        measures = {policy: one.measures for policy, one in solved.items()} | lists
+        outcome = outcome_of(problem, {policy: one.plan for policy, one in solved.items()}, own, measures)
         warn_of_the_plan(outcome, solved, notes)
         standing = {
             "onset_built_now_m": outcome.rows.iloc[outcome.built_now("triggers").line],

@@ -54,9 +54,9 @@ class Site:
     def candidates(self, problem: Problem) -> Candidates:
         """They are the same for any budget."""
         appraisal = problem.appraisal
-        key = appraisal.settings.model_dump_json(exclude={"budget_usd", "must_protect"}) + repr(
-            appraisal.accounting
-        )
+        key = appraisal.settings.model_dump_json(
+            exclude={"budget_usd", "must_protect", "measures", "own_measures"}
+        ) + repr(appraisal.accounting)
         if key not in self._candidates:
             self._candidates[key] = find_candidates(problem)
         return self._candidates[key]

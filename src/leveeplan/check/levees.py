@@ -14,6 +14,7 @@ from leveeplan.config.study import Study
 from leveeplan.io.notes import Notes
 from leveeplan.levees.appraisal.seas import read_seas
 from leveeplan.levees.evaluate.must_protect import read_standard
+from leveeplan.levees.evaluate.own_measures import read_own_measures
 from leveeplan.levees.evaluate.own_plans import read_own_plan
 from leveeplan.levees.problem import Problem
 from leveeplan.levees.reading import problem_of
@@ -79,6 +80,10 @@ def inspect_levees(study: Study, out: Path, notes: Notes) -> Findings:
         name: read_own_plan(plan, f"levees.own_plans.{name}", problem, notes)
         for name, plan in settings.own_plans.items()
     }
+    lists = [
+        f"Own measures {name}: {plural(len(one.building), 'building')}."
+        for name, one in read_own_measures(problem, notes).items()
+    ]
     warn_of_the_start(problem.appraisal, notes)
     outcome, standard = outcome_of(problem, {}, {}), read_standard(problem, notes)
     costs = outcome.costs
@@ -88,4 +93,6 @@ def inspect_levees(study: Study, out: Path, notes: Notes) -> Findings:
         floods = floods[usual]
     annual_usd = float(agency.annual_damage(costs)["annual_damage_usd"].iloc[0])
     said = _with_nothing_built(standard, outcome) if standard else ()
-    return Findings(problem, notes, _remarks(study, problem), own_plans, floods, annual_usd, standard, said)
+    return Findings(
+        problem, notes, _remarks(study, problem) + lists, own_plans, floods, annual_usd, standard, said
+    )

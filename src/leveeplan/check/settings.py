@@ -12,6 +12,7 @@ from pydantic import BaseModel
 
 from leveeplan.config.currencies import units_per_dollar
 from leveeplan.config.flow import DEFAULT
+from leveeplan.config.measures import KINDS, Measures
 from leveeplan.config.study import Study
 
 
@@ -70,6 +71,36 @@ USUAL = {
     "levees.structures.outfall_usd": Usual(5e3, 1e8, _ONE, True),
     "levees.must_protect.return_years": Usual(5, 1e4, "It is in years: 100 for a chance of 1% a year"),
     "levees.must_protect.up_to_rise_m": Usual(0, 3, _METRES),
+    "levees.measures.building_usd_per_m2": Usual(
+        50, 2e4, "It is the value of one square metre of floor", True
+    ),
+    "levees.measures.elevate.height_m": Usual(0.3, 5, _METRES),
+    "levees.measures.floodproof.height_m": Usual(
+        0.1, 1.5, "It is in metres, and walls seldom stand more than 1"
+    ),
+    "levees.measures.floodproof.leak_share": Usual(
+        0, 0.6, "It is the share of the damage that is still done"
+    ),
+    "levees.measures.buy_out.cost_share": Usual(
+        0.5, 3, "It is the whole price: 1.1 for the value and 10% more"
+    ),
+    **{
+        f"levees.measures.{kind}.{name}": usual
+        for kind in KINDS
+        for name, usual in {
+            "cost_usd": Usual(500, 2e7, _ONE, True),
+            "cost_usd_per_m2": Usual(10, 2e4, "It is for one square metre", True),
+            "take_up": Usual(0.05, 1, "It is a fraction: 0.8 for 80%"),
+        }.items()
+    },
+    **{
+        f"levees.measures.{kind}.{name}": usual
+        for kind in KINDS[:2]
+        for name, usual in {
+            "cost_share": Usual(0.005, 1.5, "It is a fraction of the building's value: 0.2 for 20%"),
+            "life_years": Usual(5, 200, "It is in years"),
+        }.items()
+    },
     "solver.gap": Usual(0, 0.25, "It is a fraction: 0.005 for 0.5%"),
 }
 _PRACTICE_ONLY = (
@@ -78,6 +109,7 @@ _PRACTICE_ONLY = (
     "levees.cost_uplift",
     "levees.life_years",
     "levees.damage",
+    "levees.measures",
 )
 _BREACHES_ONLY = ("levees.flow.breach_width_m", "levees.flow.fragility", "site.defences.fragility")
 _FLOW_ONLY = ("levees.flow", "sea_level.tide_range_m", "sea_level.surge_hours", "site.defences.fragility")
@@ -220,6 +252,12 @@ def _unconverted(study: Study, changed: list[str]) -> Iterator[str]:
         left = [setting for setting in left if study.site.places or "street" not in setting]
     if levees.barriers and "cost_usd_per_m" not in levees.barriers.model_fields_set:
         left.append("levees.barriers.cost_usd_per_m")
+    if levees.has_measures and levees.measures.building_usd_per_m2 == Measures().building_usd_per_m2:
+        left.append("levees.measures.building_usd_per_m2")
+    for kind in KINDS[:2] if levees.has_measures else ():
+        if block := getattr(levees.measures, kind):
+            unset = [name for name in ("cost_usd", "cost_usd_per_m2") if name not in block.model_fields_set]
+            left += [f"levees.measures.{kind}.{name}" for name in unset]
     if left and units_per_dollar(study.currency) > 1:
         yield f"Defaults in dollars are read unconverted as {study.currency}. Set {', '.join(left)}."
 

@@ -45,13 +45,13 @@ sea_level:
 {sea}
   start_year: {start_year}
   end_year: {end_year}
-levees: {{budget_usd: 100_000_000, cost_usd_per_km_m: 15_000_000, discount_rate: 0.05}}  # budget a period
-sweep:  # only for the paper's hexagons. Every combination is solved, so start small
-  discount_rate: [0.05]
-  min_raise_m: [3]
-  cost_usd_per_km_m: [15_000_000]
-  damage_scale: [1.0]
-  budget_usd: [0, 25_000_000, 100_000_000]  # for each period
+levees:
+  budget_usd: 100_000_000  # for each period
+  cost_usd_per_km_m: 15_000_000
+  discount_rate: 0.05
+  # measures: true  # also raise, floodproof or buy out single buildings
+sweep: {{budget_usd: [0, 25_000_000, 100_000_000], cost_usd_per_km_m: [15_000_000],  # only for the paper's
+  discount_rate: [0.05], min_raise_m: [3], damage_scale: [1.0]}}  # hexagons, which solve every combination
 policies: {{surge: redrawn}}  # one period's surge says nothing about the next
 """
 

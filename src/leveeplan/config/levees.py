@@ -3,11 +3,12 @@
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
-from pydantic import BeforeValidator, Field, field_validator
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from leveeplan.config.base import Settings
 from leveeplan.config.damage import Damage
 from leveeplan.config.flow import Flow
+from leveeplan.config.measures import Measures, all_if_true
 from leveeplan.config.site import Layer, Share, Text
 from leveeplan.config.solving import Amount, Number, Positive, Rate
 
@@ -101,6 +102,11 @@ class Levees(Settings):
     """Your own plans to cost, by name: files of lines with `crest_m` and, if not built now, `build_year`."""
     must_protect: Annotated[MustProtect | None, BeforeValidator(_path_alone)] = None
     """Places that must stay dry, whether or not that pays."""
+    own_measures: dict[Text, Annotated[Layer, BeforeValidator(_path_alone)]] = {}
+    """Your own lists of measures to cost, by name: files with `measure`, and `id` or shapes. A list goes with
+    the lines of `own_plans` that have its name."""
+    measures: Annotated[Measures, BeforeValidator(all_if_true)] = Measures()
+    """With `practice`: lets plans raise, floodproof or buy out single buildings, from the same budget."""
     freeboard_m: Metres = 0.3
     """With `practice`: a new crest holds water only up to this far below it."""
     upkeep_share: Share = 0.01
@@ -141,12 +147,18 @@ class Levees(Settings):
     robustness: Robustness = Robustness()
     """How sure the plan is."""
 
-    @field_validator("own_plans")
+    @field_validator("own_plans", "own_measures")
     @classmethod
     def _names_are_free(cls, plans: dict) -> dict:
         if taken := [name for name in plans if name.lower() in POLICIES]:
             raise ValueError(f'"{taken[0]}" names one of leveeplan\'s own policies. Choose another name')
         return plans
+
+    @model_validator(mode="after")
+    def _lists_have_curves(self) -> Self:
+        if self.own_measures and self.appraisal == "paper":
+            raise ValueError("own_measures change damage curves, which `appraisal: paper` does not have")
+        return self
 
     @field_validator("discount_rate")
     @classmethod
@@ -159,6 +171,15 @@ class Levees(Settings):
     def flows(self) -> bool:
         return self.flood_model == "flow" and self.appraisal == "practice"
 
+    @property
+    def chooses_measures(self) -> bool:
+        return bool(self.measures.asked) and self.appraisal == "practice"
+
+    @property
+    def has_measures(self) -> bool:
+        """Whether any plan, ours or the user's, may have measures on buildings."""
+        return self.chooses_measures or bool(self.own_measures)
+
     def files(self) -> list[Path]:
         """The user's tables and rasters, which must exist."""
         return [*self.damage.files(), *self.flow.files()]
@@ -167,6 +188,7 @@ class Levees(Settings):
         """The user's files of shapes, by the setting that names each."""
         layers: dict[str, Layer] = {f"levees.own_plans.{name}": plan for name, plan in self.own_plans.items()}
         layers |= {"levees.must_protect": self.must_protect} if self.must_protect else {}
+        layers |= {f"levees.own_measures.{name}": listed for name, listed in self.own_measures.items()}
         return layers | ({"levees.unit_costs": self.unit_costs} if self.unit_costs else {})
 
     def prices_usd(self) -> dict[str, float]:

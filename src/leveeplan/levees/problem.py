@@ -6,7 +6,10 @@ from functools import cached_property
 import geopandas as gpd
 
 from leveeplan.levees.appraisal.base import Appraisal
+from leveeplan.levees.appraisal.practice import PracticeAppraisal
 from leveeplan.levees.ground.ground import Ground
+from leveeplan.levees.measures.offer import Offer
+from leveeplan.levees.measures.plan import Dates
 from leveeplan.levees.standard import Standard
 from leveeplan.levees.water.flow.model import FlowModel
 from leveeplan.levees.works.unit_costs import UnitCosts
@@ -22,6 +25,13 @@ class Problem:
     price_factor: float = 1.0  # multiplies the prices of structures, in a what-if
     flow: FlowModel | None = None  # None for still water
     standard: Standard | None = None  # only while plans are searched for that must meet it
+    measure_dates: Dates | None = None  # if set, every plan is costed with its best measures on these dates
+
+    @cached_property
+    def offer(self) -> Offer:
+        """The measures on single buildings, which only the appraisal `practice` has."""
+        assert isinstance(self.appraisal, PracticeAppraisal)
+        return Offer(self.appraisal, self.price_factor)
 
     @property
     def still(self) -> "Problem":

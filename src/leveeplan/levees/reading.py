@@ -50,7 +50,10 @@ def problem_of(
     appraisal = appraise(settings, accounting, seas, buildings)
     warn_of_the_inputs(appraisal, notes)
     flow = flow_model(ground, appraisal, notes) if settings.flows else None
-    return Problem(ground, appraisal, _cost_areas(settings, ground, notes), flow=flow)
+    problem = Problem(ground, appraisal, _cost_areas(settings, ground, notes), flow=flow)
+    for warning in problem.offer.warnings() if settings.chooses_measures else ():
+        notes.warn(warning)
+    return problem
 
 
 def open_problem(files: Mapping[str, Any], params: Mapping[str, Any], notes: Notes | None = None) -> Problem:

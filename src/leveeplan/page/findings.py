@@ -13,6 +13,7 @@ from leveeplan.page import charts
 from leveeplan.page.maps.buildings import HELP, help_of
 from leveeplan.page.maps.drawing import opening_view, whole_patch
 from leveeplan.page.maps.simulated import Simulated
+from leveeplan.page.measures import MOST_AREAS, leading_areas
 from leveeplan.page.profiles import first_steps, profile_of
 from leveeplan.page.results import LEADING, Results
 
@@ -85,6 +86,20 @@ def survey(results: Results, places: gpd.GeoDataFrame) -> Rows:
     """A ridge that is lower than its basin's onset lies behind the levees, and lets nothing round them."""
     table = results.tables["survey"].query("margin_m >= 0").head(MOST_TO_SURVEY)
     return _located(table.assign(pin=[f"S{at + 1}" for at in range(len(table))]), results, places)
+
+
+def retreat(results: Results, places: gpd.GeoDataFrame) -> Rows:
+    """The leading plan's dearest areas of retreat. `areas` counts them all."""
+    areas = leading_areas(results)
+    if not len(shown := areas.head(MOST_AREAS)):
+        return []
+    longitude, latitude = results.problem.ground.frame.degrees(
+        shown.representative_point().get_coordinates().to_numpy()
+    ).T
+    pins = [f"R{number}" for number in shown["area"]]
+    return _located(
+        shown.assign(longitude=longitude, latitude=latitude, pin=pins, areas=len(areas)), results, places
+    )
 
 
 def decisions(results: Results) -> pd.DataFrame:

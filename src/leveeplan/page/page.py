@@ -15,7 +15,7 @@ from leveeplan.io.notes import Notes
 from leveeplan.levees.ground.places import read_places
 from leveeplan.levees.results.headline import finer_crests
 from leveeplan.levees.sensitivity.budgets import ENOUGH_WITHIN
-from leveeplan.page import charts, findings, wording
+from leveeplan.page import charts, findings, measures, wording
 from leveeplan.page.maps.buildings import AT_RISK_SHARE
 from leveeplan.page.maps.drawing import drawing, opening_view, whole_patch
 from leveeplan.page.maps.simulated import simulate
@@ -62,6 +62,7 @@ def write_page(results: Results, files: Mapping[str, Any], name: str, layers: Se
     pins = {
         "projects": findings.projects(results, places),
         "pathways": findings.pathways(results, places),
+        "retreat": findings.retreat(results, places),
         "survey": findings.survey(results, places),
     }
     tables, levels_m, decisions = results.tables, stops_m(results), findings.decisions(results)
@@ -90,6 +91,8 @@ def write_page(results: Results, files: Mapping[str, Any], name: str, layers: Se
         storm=simulated and findings.storm(results, simulated),
         caution={row["plan"]: row for row in tables.get("caution", pd.DataFrame()).to_dict("records")},
         cases=findings.cases(results),
+        measured=measures.by_kind(results),
+        measure_names=measures.NAMES,
         helped=findings.helped(results),
         at_risk_share=AT_RISK_SHARE,
         enough_within=ENOUGH_WITHIN,
@@ -98,6 +101,7 @@ def write_page(results: Results, files: Mapping[str, Any], name: str, layers: Se
         aspect=np.clip((right - left) / (bottom - top), 1.0, 1.3),
         shown_pixel_m=patch.step * ground.frame.pixel_m,
         pixel_m=ground.frame.pixel_m,
+        has_fixed_lines=len(results.lines_of("fixed")) > 0,
         has_streets=len(ground.streets) > 0,
         has_defences=len(ground.defences) > 0,
         has_unit_costs=results.problem.cost_areas is not None,

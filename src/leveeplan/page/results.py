@@ -40,6 +40,7 @@ class Results:
     structures: pd.DataFrame  # of every policy
     assumptions: gpd.GeoDataFrame  # points, in degrees
     protected: Shapes  # the places of the standard, if there is one
+    retreat: gpd.GeoDataFrame  # the areas of every policy
     report: dict[str, Any]
     sea: dict[str, Any]
 
@@ -67,6 +68,12 @@ def _lines(problem: Problem, file: PathLike, layer: str) -> gpd.GeoDataFrame:
     return gpd.GeoDataFrame(table, geometry=problem.ground.frame.to_pixels(lines.geometry))
 
 
+def _retreat(problem: Problem, file: PathLike) -> gpd.GeoDataFrame:
+    areas = gpd.read_file(file, layer="retreat")
+    shapes = problem.ground.frame.to_pixels(areas.geometry)
+    return gpd.GeoDataFrame(areas.drop(columns="geometry"), geometry=shapes)
+
+
 def read_results(problem: Problem, files: Mapping[str, Any]) -> Results:
     """`files` has the `tables`, the `layers`, the levees' `report` and the `sea`'s."""
     lines, layers = _lines(problem, files["layers"], "levees"), set(gpd.list_layers(files["layers"])["name"])
@@ -81,6 +88,7 @@ def read_results(problem: Problem, files: Mapping[str, Any]) -> Results:
         protected=problem.ground.frame.to_pixels(gpd.read_file(files["layers"], layer=PROTECTED).geometry)
         if PROTECTED in layers
         else np.zeros(0, dtype=object),
+        retreat=_retreat(problem, files["layers"]) if "retreat" in layers else lines[:0],
         report=read_json(files["report"]),
         sea=read_json(files["sea"]),
     )

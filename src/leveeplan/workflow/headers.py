@@ -9,6 +9,7 @@ from leveeplan.errors import InputError
 from leveeplan.io.notes import Notes
 from leveeplan.io.rasters import open_tiles
 from leveeplan.io.shapes import read_layer
+from leveeplan.levees.evaluate.own_measures import open_list
 from leveeplan.levees.evaluate.own_plans import with_plan_layer
 from leveeplan.sealevel.rise import count_curves
 from leveeplan.sealevel.surges import count_surges
@@ -68,6 +69,8 @@ def check_levees(study: Study) -> None:
     for name, plan in study.levees.own_plans.items():
         setting = f"levees.own_plans.{name}"
         read_layer(with_plan_layer(plan), setting, notes, {"crest_m": setting}, header_only=True)
+    for name, listed in study.levees.own_measures.items():
+        open_list(listed, f"levees.own_measures.{name}", notes)
 
 
 def count_paths(study: Study) -> int:

@@ -70,7 +70,8 @@ class Appraisal(ABC):
 
         The onsets of storms and of the daily tide are [building, state], and `state` is [curve, period].
         """
-        staying_usd = self.losses_usd(buildings, onset_m)[:, state, *np.indices(state.shape)]
+        curve, period = np.indices(state.shape)
+        staying_usd = self.losses_usd(buildings, onset_m)[:, state, curve, period]
         return Losses(staying_usd, np.full(staying_usd.shape, np.inf))
 
     @abstractmethod

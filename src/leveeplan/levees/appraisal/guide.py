@@ -3,6 +3,7 @@
 import numpy as np
 
 from leveeplan.arrays import Floats, Integers
+from leveeplan.levees.appraisal.damage.exposure import Alteration
 from leveeplan.levees.appraisal.flowing import FlowLosses
 from leveeplan.levees.appraisal.practice import PracticeAppraisal
 
@@ -17,6 +18,7 @@ class GuideAppraisal(PracticeAppraisal):
     def __init__(self, today: FlowLosses, credit_m: float, built: FlowLosses | None = None) -> None:
         vars(self).update(vars(today.appraisal))  # the same curves, seas and buildings, not worked out again
         self._credit_m, self._guide_usd = credit_m, today.by_bin_usd
+        self._today, self._built, self._altered = today, built, {}
         self._row = np.full(len(self.buildings), -1)
         self._row[today.buildings] = np.arange(len(today.buildings))
         self._credited_from_m = np.minimum((built or today).onset_m, self.highest_m)
@@ -26,6 +28,10 @@ class GuideAppraisal(PracticeAppraisal):
             with_lines_usd[self._row[built.buildings[known]]] = built.by_bin_usd[known]
             is_over = self.edges_m[:-1] >= built.onset_m[today.buildings, None]
             self._guide_usd = np.where(is_over, with_lines_usd, today.by_bin_usd)
+
+    def _with(self, alteration: Alteration) -> PracticeAppraisal:
+        built = self._built and self._built.altered(alteration)
+        return GuideAppraisal(self._today.altered(alteration), self._credit_m, built)
 
     def _counted_m(self, buildings: Integers, onset_m: Floats) -> Floats:
         return onset_m + np.clip(onset_m - self._credited_from_m[buildings, None], 0, self._credit_m)

@@ -1,13 +1,15 @@
 """The water at the buildings through one plan, and what they lose to it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from leveeplan.arrays import Flags, Floats, Integers
 from leveeplan.levees.appraisal.base import Appraisal
+from leveeplan.levees.appraisal.damage.exposure import Alteration
 from leveeplan.levees.appraisal.flowing import FlowLosses, losses_to_flow
 from leveeplan.levees.appraisal.leaving import Losses
+from leveeplan.levees.appraisal.practice import PracticeAppraisal
 from leveeplan.levees.flooding import is_wet
 
 
@@ -20,6 +22,12 @@ class History:
     onset_m: Floats  # [building, state]; infinite where no water of the study reaches it
     tide_onset_m: Floats  # the same for the daily tide, which passes barriers
     flows: tuple[FlowLosses, ...] = ()  # [state], unless the water is still
+
+    def altered(self, alteration: Alteration) -> "History":
+        """The same water at buildings that have all been changed so."""
+        assert isinstance(self.appraisal, PracticeAppraisal)
+        flows = tuple(flow.altered(alteration) for flow in self.flows)
+        return replace(self, appraisal=self.appraisal.altered(alteration), flows=flows)
 
     def at_risk(self) -> Integers:
         """The buildings that may lose anything."""

@@ -1,5 +1,6 @@
 """Flood agencies' accounting: expected annual damage by building, year by year, and property lost once."""
 
+import copy
 import math
 from functools import cached_property
 from typing import NamedTuple
@@ -13,7 +14,7 @@ from leveeplan.arrays import Floats, Integers
 from leveeplan.config.levees import Levees, given
 from leveeplan.config.solving import Accounting
 from leveeplan.levees.appraisal.base import Appraisal
-from leveeplan.levees.appraisal.damage.exposure import Exposure
+from leveeplan.levees.appraisal.damage.exposure import Alteration, Exposure
 from leveeplan.levees.appraisal.leaving import Losses, Years, leaving_by_onset, losses_in_states
 from leveeplan.levees.appraisal.seas import Seas
 from leveeplan.levees.appraisal.surge_curve import surge_curve
@@ -69,8 +70,24 @@ class PracticeAppraisal(Appraisal):
         tenfold_m = np.diff(self.surge_curve.level_m([1, 10, 100, 1000])).min()
         self._bin_m = next((bin_m for bin_m in BINS_M if tenfold_m >= LEAST_BINS * bin_m), BINS_M[-1])
         self.highest_m = self._bin_m * self._edges(self.yearly_tide_m)[-1]
-        self._is_tabled = np.zeros(len(buildings), dtype=bool)
-        self._by_bin_usd = np.empty((len(buildings), len(self.edges_m) - 1))  # takes memory only once filled
+        self._clear_tables()
+
+    def _clear_tables(self) -> None:
+        self._is_tabled = np.zeros(len(self.buildings), dtype=bool)
+        self._by_bin_usd = np.empty((len(self.buildings), len(self.edges_m) - 1))  # takes memory once filled
+        self._altered: dict[Alteration, PracticeAppraisal] = {}
+
+    def altered(self, alteration: Alteration) -> "PracticeAppraisal":
+        """The same appraisal of buildings that have all been changed so."""
+        if alteration not in self._altered:
+            self._altered[alteration] = self._with(alteration)
+        return self._altered[alteration]
+
+    def _with(self, alteration: Alteration) -> "PracticeAppraisal":
+        other = copy.copy(self)
+        other.exposure, other._years = self.exposure.altered(alteration), self._years
+        other._clear_tables()
+        return other
 
     @property
     def assumed(self) -> pd.DataFrame:

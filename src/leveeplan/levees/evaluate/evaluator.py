@@ -11,8 +11,10 @@ from leveeplan.levees.appraisal.flowing import FlowLosses
 from leveeplan.levees.appraisal.history import History
 from leveeplan.levees.appraisal.practice import PracticeAppraisal
 from leveeplan.levees.evaluate.costs import Costs
+from leveeplan.levees.evaluate.measured import left_for_measures_usd, with_best, with_given, with_options
 from leveeplan.levees.evaluate.shortfall import shortfall_of
 from leveeplan.levees.ground.segments import Segments, distinct_segments
+from leveeplan.levees.measures.plan import Dates, measures_of
 from leveeplan.levees.problem import Problem
 from leveeplan.levees.water.flow.mesh import Walls
 from leveeplan.levees.water.passes import pass_graph
@@ -103,7 +105,9 @@ class Evaluator:
 
         The worst sea for a period sets off no trigger before it, and then every one.
         """
-        return np.array(
+        measures = measures_of(steps)
+        measures_usd = self.problem.offer.most_paid_usd(measures) if len(measures.building) else 0.0
+        return measures_usd + np.array(
             [
                 self.standing_usd(steps.only(steps.period <= period))
                 - self.standing_usd(steps.only((steps.period < period) & (steps.trigger_rise_m <= 0)))
@@ -114,8 +118,14 @@ class Evaluator:
     def is_within_budget(self, steps: Steps) -> bool:
         return bool((self.most_paid_usd(steps) <= self.appraisal.budget_usd * (1 + ROUNDING)).all())
 
-    def costs(self, steps: Steps, seen_rise_m: Floats | None = None, like: Costs | None = None) -> Costs:
-        """Cost a plan on every rise curve.
+    def costs(
+        self,
+        steps: Steps,
+        seen_rise_m: Floats | None = None,
+        like: Costs | None = None,
+        dates: Dates | None = None,
+    ) -> Costs:
+        """Cost a plan on every rise curve, with its measures, or else the best on `dates` or the problem's.
 
         `seen_rise_m`, [curve, period], is what the gauge shows; by default the truth.
         `like` saves time: a similar plan's costs, whose losses are kept wherever the onsets are the same.
@@ -124,6 +134,22 @@ class Evaluator:
         seen_m = (
             appraisal.seas.seen_rise_m(appraisal.settings.lead_years) if seen_rise_m is None else seen_rise_m
         )
+        like = like and (like.lines_alone or like)
+        lines, dates = self._of_lines(steps, seen_m, like), dates or self.problem.measure_dates
+        if len((measures := measures_of(steps)).building):
+            return with_given(lines, self.problem.offer, measures, seen_m)
+        if dates is None:
+            return lines
+        offer, left_usd = (
+            self.problem.offer,
+            left_for_measures_usd(appraisal.budget_usd, self.most_paid_usd(steps)),
+        )
+        return with_best(
+            with_options(lines, offer, dates, seen_m, like), offer, left_usd, seen_m, thorough=False
+        )
+
+    def _of_lines(self, steps: Steps, seen_m: Floats, like: Costs | None) -> Costs:
+        appraisal = self.appraisal
         states: dict[bytes, tuple[int, Steps]] = {}
         state, taken = np.empty(seen_m.shape, dtype=np.int64), steps.taken(seen_m)
         for at in np.ndindex(seen_m.shape):

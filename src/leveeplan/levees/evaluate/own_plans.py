@@ -31,11 +31,11 @@ OPEN_BELOW_M = 0.25  # an end on ground this far under what its crest holds is w
 HIGHEST_TRIGGER_M = 20
 
 
-def with_plan_layer(layer: Layer) -> Layer:
-    """Of our own levees.gpkg, the lines are meant."""
+def with_plan_layer(layer: Layer, ours: str = OUR_LAYER) -> Layer:
+    """Of our own levees.gpkg, the layer `ours` is meant: by default the lines."""
     with suppress(DataSourceError):  # which `read_layer` explains
-        if not layer.layer and OUR_LAYER in pyogrio.list_layers(path_of(layer))[:, 0]:
-            return layer.model_copy(update={"layer": OUR_LAYER})
+        if not layer.layer and ours in pyogrio.list_layers(path_of(layer))[:, 0]:
+            return layer.model_copy(update={"layer": ours})
     return layer
 
 

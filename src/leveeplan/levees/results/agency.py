@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from leveeplan.arrays import Floats
-from leveeplan.levees.appraisal.leaving import yearly_with_leaving_usd
 from leveeplan.levees.evaluate.costs import Costs
+from leveeplan.levees.measures.yearly import by_year_usd, in_flood
 
 BASELINE = "nothing"
 BUILDINGS_AT_ONCE = 2000
@@ -29,10 +29,10 @@ def flood(costs: Costs, year: int, above_tide_m: float) -> Flood:
     # Onsets are known only up to the highest water that is appraised.
     levels_m = np.minimum(seas.tide_at_m([year + 0.5])[:, 0] + above_tide_m, appraisal.highest_m)
     loss_usd, reached = np.zeros((2, len(costs.onset_m)))
-    for level_m, state, probability in zip(levels_m, costs.state[:, period], seas.probability, strict=True):
-        wet, chance, lost_usd = costs.history.in_flood(state, level_m)
-        loss_usd[wet] += probability * lost_usd
-        reached[wet] += probability * chance
+    for curve, (level_m, probability) in enumerate(zip(levels_m, seas.probability, strict=True)):
+        chance, lost_usd = in_flood(costs.history, costs.measured, curve, period, level_m)
+        loss_usd += probability * lost_usd
+        reached += probability * chance
     return Flood(float(seas.probability @ levels_m), loss_usd, reached)
 
 
@@ -42,15 +42,7 @@ def _by_year(costs: Costs) -> pd.DataFrame:
     for curve, probability in enumerate(appraisal.seas.probability):
         for start in range(0, len(at_risk), BUILDINGS_AT_ONCE):
             some = at_risk[start : start + BUILDINGS_AT_ONCE]
-            surge_usd = costs.history.annual_damage_usd(some, curve)
-            under_usd = costs.history.under_tide_usd(some, curve)
-            present_usd = yearly_with_leaving_usd(
-                surge_usd * appraisal.surge_factor + under_usd * appraisal.tide_factor,
-                appraisal.cap_usd[some, None] * appraisal.discount(appraisal.years),
-            )
-            sums_usd += probability * np.array(
-                [usd.sum(axis=0) for usd in (surge_usd, under_usd, present_usd)]
-            )
+            sums_usd += probability * by_year_usd(costs.history, costs.measured, some, curve).sum(axis=1)
     names = "annual_damage_usd", "under_tide_usd", "present_damage_usd"
     return pd.DataFrame({"year": appraisal.years, **dict(zip(names, sums_usd, strict=True))})
 

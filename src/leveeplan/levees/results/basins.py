@@ -7,8 +7,10 @@ import shapely
 from leveeplan.arrays import Floats
 from leveeplan.levees.ground.links import centres_of
 from leveeplan.levees.ground.segments import groups_of
+from leveeplan.levees.measures.plan import measures_of, with_measures
 from leveeplan.levees.results.agency import BASELINE
 from leveeplan.levees.results.outcome import Outcome
+from leveeplan.levees.works.steps import NO_STEPS
 
 COLUMNS = ["policy", "projects", "cost_usd", "benefit_usd", "net_present_value_usd", "benefit_cost_ratio"]
 SHARED = 0.1  # of the lesser project's benefit: two that both claim so much close one basin
@@ -34,7 +36,10 @@ def _basins_of(outcome: Outcome, policy: str, rows: pd.DataFrame) -> list[tuple]
     # A building that no single project matters to, as behind two lines in a row, goes with the nearest.
     nearest = projects.searchsorted(_nearest_project(outcome, rows))
     owner = basin[np.where(claimed_usd.any(axis=0), claimed_usd.argmax(axis=0), nearest)]
-    avoided_usd, found = outcome.costs[BASELINE].building_damage_usd - costs.building_damage_usd, []
+    no_lines = evaluator.costs(
+        with_measures(NO_STEPS, measures_of(outcome.steps(policy))), like=outcome.costs[BASELINE]
+    )
+    avoided_usd, found = no_lines.building_damage_usd - costs.building_damage_usd, []
     for number in np.unique(basin):
         members = np.flatnonzero(basin == number)
         cost_usd = sum(

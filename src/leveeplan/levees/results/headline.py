@@ -41,6 +41,20 @@ def _if_the_water_is_still(caution: pd.DataFrame) -> str:
     )
 
 
+def _on_buildings(measures: pd.DataFrame, walls_or_buildings: pd.DataFrame, start_year: int) -> str:
+    ours = measures[measures["policy"] == "triggers"]
+    is_now = (ours["measure_year"] == start_year) & (ours["trigger_rise_m"] <= 0)
+    counts = ours[is_now].groupby("measure")["buildings"].sum()
+    now = ", ".join(f"{kind.replace('_', ' ')} {count:,}" for kind, count in counts.items())
+    alone_usd = walls_or_buildings.query("policy == 'triggers'").set_index("using")["total_usd"].map(money)
+    said = f"{now}, for {money(ours['cost_usd'][is_now].sum())}" if now else "none"
+    return (
+        f"Measures on buildings now: {said}. Later, or if needed: {ours['buildings'][~is_now].sum():,}. "
+        f"With triggers, walls alone cost {alone_usd['walls']} in all, "
+        f"and measures alone {alone_usd['buildings']}."
+    )
+
+
 def headline(
     name: str,
     label: str,
@@ -50,8 +64,10 @@ def headline(
     years: tuple[int, int],
     caution: pd.DataFrame | None = None,
     standard: Sequence[str] = (),
+    measures: pd.DataFrame | None = None,
+    walls_or_buildings: pd.DataFrame | None = None,
 ) -> str:
-    """`caution` is the table of that name, which only flowing water has. `standard` is in sentences."""
+    """`standard` is in sentences. The optional tables are those of their names, if the study has them."""
     by_policy, now = summary.set_index("policy"), built_now(lines, years[0])
     text = [f"{name}: levees on the terrain.{f' {label}.' if label else ''}"]
     if not by_policy.loc["nothing", ["total_usd", "still_water_total_usd"]].any() and not standard:
@@ -68,8 +84,13 @@ def headline(
         if len(barriers := built_now(structures[structures["kind"] == BARRIER], years[0])):
             first += f" That includes {plural(len(barriers), 'storm-surge barrier')}."
     else:
-        first = f"Build nothing in {years[0]}."
-    text += [*textwrap.wrap(first, 100), f"Expected cost to {years[1]}, levees and damage together:"]
+        first = f"Build {'nothing' if walls_or_buildings is None else 'no levee'} in {years[0]}."
+    if measures is not None and walls_or_buildings is not None:
+        first += f" {_on_buildings(measures, walls_or_buildings, years[0])}"
+    text += [
+        *textwrap.wrap(first, 100),
+        f"Expected cost to {years[1]}, {'levees' if measures is None else 'works'} and damage together:",
+    ]
     for policy in sorted(by_policy.index, key=lambda policy: (policy == "nothing", policy != "triggers")):
         row, remark = by_policy.loc[policy], ""
         if policy in ("triggers", "fixed") and caution is None:

@@ -1,7 +1,7 @@
 """Every policy's plan and its costs: what all the tables are made from."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import geopandas as gpd
@@ -11,6 +11,7 @@ import pandas as pd
 from leveeplan.levees.evaluate.costs import Costs
 from leveeplan.levees.evaluate.evaluator import Evaluator
 from leveeplan.levees.evaluate.plans import STEP_COLUMNS, evaluator_of, projects_of, steps_of
+from leveeplan.levees.measures.plan import NO_MEASURES, Measures, with_measures
 from leveeplan.levees.problem import Problem
 from leveeplan.levees.results.agency import BASELINE
 from leveeplan.levees.results.names import project_names
@@ -22,10 +23,14 @@ class Outcome:
     policies: tuple[str, ...]  # `nothing` first
     rows: gpd.GeoDataFrame  # of all the plans, with `policy`, `project` and its `name`
     evaluator: Evaluator  # whose lines are those rows'
+    measures: Mapping[str, Measures] = field(default_factory=dict)  # of the policies that have any
 
     def steps(self, policy: str, without_project: int | None = None) -> Steps:
+        """A policy's steps, with its measures on buildings."""
         ours = (self.rows["policy"] == policy) & (self.rows["project"] != without_project)
-        return steps_of(self.rows).only(ours.to_numpy())
+        return with_measures(
+            steps_of(self.rows).only(ours.to_numpy()), self.measures.get(policy, NO_MEASURES)
+        )
 
     def built_now(self, policy: str) -> Steps:
         steps = self.steps(policy)
@@ -51,9 +56,15 @@ def _numbered(ours: gpd.GeoDataFrame, pixel_m: float) -> pd.Series:
 
 
 def outcome_of(
-    problem: Problem, ours: Mapping[str, gpd.GeoDataFrame], own: Mapping[str, gpd.GeoDataFrame]
+    problem: Problem,
+    ours: Mapping[str, gpd.GeoDataFrame],
+    own: Mapping[str, gpd.GeoDataFrame],
+    measures: Mapping[str, Measures] | None = None,
 ) -> Outcome:
-    """`ours` are the optimiser's plans. `own`, the user's, bring their projects with them."""
+    """`ours` are the optimiser's plans. `own`, the user's, bring their projects with them.
+
+    `measures` go with the lines of the same name, or else are a plan by themselves.
+    """
     empty = gpd.GeoDataFrame(columns=[*STEP_COLUMNS, "policy", "geometry"])
     rows = pd.concat([plan.assign(policy=name) for name, plan in ours.items()] or [empty], ignore_index=True)
     rows["project"] = _numbered(rows, problem.ground.frame.pixel_m)
@@ -65,7 +76,7 @@ def outcome_of(
         [rows, *(plan.assign(policy=name) for name, plan in zip(own, named, strict=True))], ignore_index=True
     )
     rows = rows.astype({"period": np.int64, "project": np.int64, "trigger_rise_m": float, "crest_m": float})
-    policies = (BASELINE, *ours, *own)
+    policies = tuple(dict.fromkeys((BASELINE, *ours, *own, *(measures or ()))))
     order = np.lexsort(
         [
             *(rows[name] for name in ("crest_m", "trigger_rise_m", "period", "project")),
@@ -73,4 +84,4 @@ def outcome_of(
         ]
     )
     rows = rows.iloc[order].reset_index(drop=True)
-    return Outcome(policies, rows, evaluator_of(problem, rows))
+    return Outcome(policies, rows, evaluator_of(problem, rows), measures or {})

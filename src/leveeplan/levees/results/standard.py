@@ -166,7 +166,7 @@ def judge(outcome: Outcome, standard: Standard, rivals: Mapping[str, Solved], no
         return Judged(_table(standard, shares, outcome), by_policy, by_project, said, places)
 
     plans = {name if name == UNLIMITED else FREE.format(name): one.plan for name, one in rivals.items()}
-    beside = outcome_of(problem, plans, {})
+    beside = outcome_of(problem, plans, {}, {FREE.format(name): rivals[name].measures for name in POLICIES})
     if beside.evaluator.is_within_budget(beside.steps(UNLIMITED)):  # so the budget is no reason for anything
         del plans[UNLIMITED]
     shares |= {name: _shares(standard, wet_with(beside, name, standard)) for name in plans}

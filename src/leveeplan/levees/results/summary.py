@@ -9,6 +9,7 @@ import pandas as pd
 from leveeplan.arrays import Floats
 from leveeplan.levees.ground.flood import Heights
 from leveeplan.levees.results.agency import BASELINE
+from leveeplan.levees.results.measures import measure_columns
 from leveeplan.levees.results.outcome import Outcome
 from leveeplan.levees.results.unseen import unseen_totals_usd
 from leveeplan.levees.solve.policies import Solved
@@ -52,6 +53,7 @@ def summary(outcome: Outcome, solved: Mapping[str, Solved], gap: float) -> pd.Da
             | {
                 "total_usd": total_usd,
                 "residual_usd": costs.residual_usd,
+                "measures_usd": costs.measures_usd,
                 "still_water_total_usd": outcome.still_water.costs[policy].total_usd,
                 "lower_bound_usd": bound_usd,
                 "gap": _saving(bound_usd, total_usd) if status != COSTED else np.nan,
@@ -119,4 +121,4 @@ def buildings_layer(outcome: Outcome, onsets_m: Mapping[str, Heights]) -> gpd.Ge
     ):
         layer[name] = outcome.costs[policy].building_damage_usd
     shapes = outcome.evaluator.problem.ground.frame.to_map(buildings["geometry"])
-    return gpd.GeoDataFrame(layer.replace(np.inf, np.nan), geometry=shapes)
+    return gpd.GeoDataFrame(layer.replace(np.inf, np.nan).join(measure_columns(outcome)), geometry=shapes)

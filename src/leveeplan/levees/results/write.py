@@ -14,6 +14,7 @@ from leveeplan.io.shapes import write_layers
 from leveeplan.io.tables import write_csv
 from leveeplan.levees.candidates.generate import Candidates
 from leveeplan.levees.evaluate.must_protect import read_standard
+from leveeplan.levees.evaluate.own_measures import read_own_measures
 from leveeplan.levees.evaluate.own_plans import read_own_plan
 from leveeplan.levees.ground.flood import Heights
 from leveeplan.levees.problem import Problem
@@ -24,6 +25,7 @@ from leveeplan.levees.results.basins import basins
 from leveeplan.levees.results.caution import caution
 from leveeplan.levees.results.cautions import warn_of_the_plan
 from leveeplan.levees.results.headline import built_now, headline
+from leveeplan.levees.results.measures import measure_layers, measure_rows, measures_table, walls_or_buildings
 from leveeplan.levees.results.outcome import Outcome, outcome_of
 from leveeplan.levees.results.pathways import pathways, places_to_survey
 from leveeplan.levees.results.projects import projects
@@ -46,6 +48,10 @@ SEARCHED = (
     "simulated, among the optimiser's proposals on the candidate lines, the cautious plan, doing nothing, "
     "and a limited number of single changes to the best of those. The lower bound counts only what the daily "
     "tide takes with every candidate line built."
+)
+WITH_MEASURES = (
+    " The bound also allows any measures on buildings, as if those had no budget, so it is weak where the "
+    "budget holds them back."
 )
 
 
@@ -86,7 +92,7 @@ def _report(problem: Problem, candidates: Candidates, label: str) -> dict[str, A
         "decision_years": appraisal.seas.starts.tolist(),
         "end_year": int(appraisal.seas.ends[-1]),
         "settings": appraisal.settings.model_dump(
-            mode="json", exclude={"must_protect", "own_plans", "unit_costs"}
+            mode="json", exclude={"must_protect", "own_plans", "own_measures", "unit_costs"}
         )
         | {name: getattr(appraisal, name) for name in ("freeboard_m", "upkeep_share", "cost_uplift")},
         "candidates": {
@@ -95,9 +101,10 @@ def _report(problem: Problem, candidates: Candidates, label: str) -> dict[str, A
             "crests_m": candidates.crests_m.tolist(),
         },
         "prices_usd": appraisal.settings.prices_usd(),
-        "bound_covers": SEARCHED
-        if problem.flow
-        else BOUND_COVERS.format(band_m=appraisal.settings.trigger_band_m),
+        "bound_covers": (
+            SEARCHED if problem.flow else BOUND_COVERS.format(band_m=appraisal.settings.trigger_band_m)
+        )
+        + WITH_MEASURES * appraisal.settings.chooses_measures,
         "flood_model": "flow" if problem.flow else "still",
         "notes": [*appraisal.notes, *(flow_notes(problem.flow) if problem.flow else ())],
     }
@@ -126,7 +133,8 @@ def write_results(
         for name, plan in appraisal.settings.own_plans.items()
     }
     cautious, solved = solved.get(CAUTIOUS), {policy: solved[policy] for policy in POLICIES}
-    outcome = outcome_of(problem, {policy: one.plan for policy, one in solved.items()}, own)
+    measures = {policy: one.measures for policy, one in solved.items()} | read_own_measures(problem, notes)
+    outcome = outcome_of(problem, {policy: one.plan for policy, one in solved.items()}, own, measures)
     warn_of_the_plan(outcome, solved, notes)
 
     weights = placed["equity_weight"].to_numpy() if placed is not None and "equity_weight" in placed else None
@@ -149,6 +157,11 @@ def write_results(
         judged = judge(outcome, standard, rivals or {}, notes)
         tables |= judged.with_columns(tables)
         beside["must_protect"], said, notes.facts["standard"] = judged.layer, judged.said, judged.said
+    if appraisal.settings.has_measures:
+        tables["measures"] = measures_table(measure_rows(outcome))
+        beside |= measure_layers(outcome)
+    if appraisal.settings.chooses_measures:
+        tables["walls_or_buildings"] = walls_or_buildings(outcome, solved)
     for name, table in tables.items():
         write_csv(table.assign(data=label), files[name])
 
@@ -179,6 +192,8 @@ def write_results(
             years,
             tables.get("caution"),
             said,
+            tables.get("measures"),
+            tables.get("walls_or_buildings"),
         ),
     )
     notes.facts = _report(problem, candidates, label) | notes.facts

@@ -8,6 +8,7 @@ from leveeplan.levees.candidates.generate import Candidates
 from leveeplan.levees.evaluate.evaluator import evaluator_for
 from leveeplan.levees.problem import Problem
 from leveeplan.levees.sensitivity.again import QUICK_EFFORT
+from leveeplan.levees.sensitivity.measured_budgets import MeasuredBudgets
 from leveeplan.levees.solve.policies import Optimiser, Solved
 from leveeplan.levees.solve.under_flow import Proposer
 
@@ -44,9 +45,18 @@ def solve_budgets(problem: Problem, candidates: Candidates, solver: Solver) -> p
         high_usd = min(budget for budget, one in solved.items() if one.total_usd <= enough_usd)
         low_usd = max((budget for budget in solved if budget < high_usd), default=0.0)
         solve(_rounded_up((low_usd + min(high_usd, most_usd)) / 2) if high_usd else 0.0)
+    if problem.appraisal.settings.chooses_measures:
+        return _with_measures(MeasuredBudgets(problem, solved), list(solved))
     return pd.DataFrame(
         [(budget, one.total_usd, one.bound_usd) for budget, one in solved.items()], columns=COLUMNS
     )
+
+
+def _with_measures(measured: MeasuredBudgets, budgets_usd: list[float]) -> pd.DataFrame:
+    """The same rows, and some for what measures need. A bound on lines alone does not hold for them."""
+    most_usd = measured.best_usd(np.inf)[1]
+    tried_usd = sorted({*budgets_usd, *(_rounded_up(share * most_usd) for share in (*SHARES, 0.75, 1))})
+    return pd.DataFrame([(usd, measured.best_usd(usd)[0], 0.0) for usd in tried_usd], columns=COLUMNS)
 
 
 def budget_curve(tried: pd.DataFrame, own_usd: float, fixed: Solved) -> pd.DataFrame:

@@ -16,9 +16,10 @@ from leveeplan.levees.results.outcome import Outcome, outcome_of
 from leveeplan.levees.sensitivity.cases import TERRAIN, Case, economic_cases, terrain_cases
 from leveeplan.levees.sensitivity.water_cases import water_cases
 from leveeplan.levees.solve.policies import Solved
+from leveeplan.levees.solve.together import choosing_measures, measures_in
 from leveeplan.levees.solve.under_flow import CAUTIOUS
 
-LEADING = "triggers"
+LEADING, MEASURES_ALONE = "triggers", "measures alone"
 SAME_PLACE_M = 100.0
 PROJECT_COLUMNS = ["project", "case", "net_present_value_usd", "pays", "chosen", "chosen_now"]
 
@@ -63,15 +64,28 @@ def _outcomes(
     ours = {policy: one.plan for policy, one in solved.items() if policy != CAUTIOUS}
     cautious = {CAUTIOUS: solved[CAUTIOUS].plan.assign(project=0)} if CAUTIOUS in solved else {}
     rivals = {_solved_for(name): one.plan.assign(project=0) for name, one in solved_again.items()}
-    planned = outcome_of(problem, ours, cautious | rivals)
+    measures = {policy: solved[policy].measures for policy in ours}
+    planned = outcome_of(problem, ours, cautious | rivals, measures)
     for case in cases:
         own = {name: plan for name, plan in rivals.items() if name == _solved_for(case.name)}
         if case.problem.ground is not problem.ground:
-            yield case, outcome_of(case.problem, ours, cautious | own)
+            yield case, outcome_of(case.problem, ours, cautious | own, measures)
             continue
         is_cheap = case.problem.flow in (None, problem.flow)
         policies = planned.policies if is_cheap else (BASELINE, *ours, *cautious, *own)
         yield case, replace(planned, policies=policies, evaluator=planned.evaluator.for_case(case.problem))
+
+
+def _with_rival_measures(case: Case, outcome: Outcome) -> Outcome:
+    """Give the case's own plan the measures that suit it there, and add measures alone as a rival."""
+    if not case.problem.appraisal.settings.chooses_measures:
+        return outcome
+    rivals = [MEASURES_ALONE, *({_solved_for(case.name)} & set(outcome.policies))]
+    dates, evaluator = choosing_measures(case.problem, "fixed").measure_dates, outcome.evaluator
+    chosen = {name: measures_in(evaluator.costs(outcome.steps(name), dates=dates)) for name in rivals}
+    return replace(
+        outcome, policies=(*outcome.policies, MEASURES_ALONE), measures={**outcome.measures, **chosen}
+    )
 
 
 def _row(case: Case, outcome: Outcome, again: Solved | None) -> dict[str, Any]:
@@ -116,6 +130,7 @@ def cost_cases(
     by_case, by_project = [], []
     for case, outcome in _outcomes(problem, solved, solved_again, cases):
         again = solved_again.get(case.name)
+        outcome = _with_rival_measures(case, outcome)
         by_case.append(_row(case, outcome, again))
         by_project += _projects_in(case, outcome, again)
     return {"by_case": by_case, "by_project": by_project}

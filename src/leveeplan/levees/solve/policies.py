@@ -14,6 +14,7 @@ from leveeplan.files import PathLike
 from leveeplan.io.shapes import write_parquet
 from leveeplan.levees.candidates.generate import Candidates
 from leveeplan.levees.evaluate.evaluator import Evaluator, evaluator_for
+from leveeplan.levees.measures.plan import NO_MEASURES, Measures
 from leveeplan.levees.problem import Problem
 from leveeplan.levees.solve.decisions import decisions_of
 from leveeplan.levees.solve.drawing import drawn
@@ -41,6 +42,10 @@ class Solved(NamedTuple):
     stopped_by: str | None
     finer_crests_gain: float | None = None  # the share of the total that they saved, if they were tried
     budget_needed_usd: float | None = None  # of a polished plan: the least budget that it fits
+    alone_usd: dict[str, list[float]] | None = (
+        None  # with measures: the sums of `walls` and `buildings` alone
+    )
+    measures: Measures = NO_MEASURES
 
 
 class Optimiser:
@@ -150,16 +155,23 @@ def solve_policies(
 
 def write_solved(solved: Mapping[str, Solved], file: PathLike) -> None:
     """Store the plans as one table, with their steps and figures in its metadata."""
-    about = {policy: [[part.tolist() for part in one.steps], *one[2:]] for policy, one in solved.items()}
+    about = {policy: [[part.tolist() for part in one.steps], *one[2:-1]] for policy, one in solved.items()}
     plans = pd.concat([one.plan.assign(policy=policy) for policy, one in solved.items()], ignore_index=True)
     plans.attrs["solved"] = about
+    plans.attrs["measures"] = {
+        policy: [part.tolist() for part in one.measures] for policy, one in solved.items()
+    }
     write_parquet(plans, file)
 
 
 def read_solved(file: PathLike) -> dict[str, Solved]:
     plans, solved = gpd.read_parquet(file), {}
+    measures = plans.attrs.pop("measures", {})
     for policy, (lists, *figures) in plans.attrs.pop("solved").items():
         plan = plans[plans["policy"] == policy].drop(columns="policy").reset_index(drop=True)
         steps = Steps._make(map(np.array, lists, (np.int64, float, np.int64, float)))
         solved[policy] = Solved(plan, steps, *figures)
+        if policy in measures:
+            columns = map(np.array, measures[policy], (np.int64, np.int64, np.int64, float))
+            solved[policy] = solved[policy]._replace(measures=Measures._make(columns))
     return solved

@@ -19,9 +19,11 @@ from leveeplan.levees.evaluate.evaluator import evaluator_for
 from leveeplan.levees.evaluate.plans import evaluator_of, steps_of
 from leveeplan.levees.evaluate.shortfall import fails_under_crest_m, wet_in_storm
 from leveeplan.levees.flooding import is_wet
+from leveeplan.levees.measures.plan import NO_MEASURES, Measures, with_measures
 from leveeplan.levees.problem import Problem
 from leveeplan.levees.solve.policies import POLICIES, Optimiser, Solved, solve_policies
 from leveeplan.levees.solve.stretches import Stretches
+from leveeplan.levees.solve.together import solve_together
 from leveeplan.levees.solve.under_flow import CAUTIOUS, solve_levees
 from leveeplan.levees.standard import Standard
 from leveeplan.levees.water.flow.mesh import NO_WALLS
@@ -45,8 +47,8 @@ class _Found(NamedTuple):
     reachable: Standard  # asks only for the ground that the candidates can keep dry
 
 
-def _costs(problem: Problem, plan: gpd.GeoDataFrame) -> Costs:
-    return evaluator_of(problem, plan).costs(steps_of(plan))
+def _costs(problem: Problem, plan: gpd.GeoDataFrame, measures: Measures = NO_MEASURES) -> Costs:
+    return evaluator_of(problem, plan).costs(with_measures(steps_of(plan), measures))
 
 
 def _missed(costs: Costs) -> Flags:
@@ -97,6 +99,8 @@ def _solve_still(
         unlimited = optimiser.solve("fixed", [first.steps], no_limit_usd, tidy=False)
     held = replace(problem, standard=_as_far_as(standard, costs))
     solved = solve_policies(held, candidates, solver, policies, [first.steps])
+    if policies == POLICIES:  # and not the cautious plan, which has no measures
+        solved = solve_together(held, candidates, solver, solved)
     return _Found(solved, candidates, unlimited or solved["fixed"], standard)
 
 
@@ -130,6 +134,7 @@ def _solve_under_flow(problem: Problem, standard: Standard, solver: Solver) -> _
     beyond_the_guides = _missed(_costs(judged.still, cautious.plan))[:, None]
     held = replace(held, needed_m=np.where(beyond_the_guides, -np.inf, held.needed_m))
     solved = solve_levees(replace(problem, standard=held), candidates, solver, cautious)
+    solved = solve_together(replace(problem, standard=held), candidates, solver, solved)
     return _Found(solved, candidates, still.unlimited, reachable)
 
 
@@ -146,7 +151,7 @@ def solve_to_standard(
     found = (_solve_under_flow if problem.flow else _solve_still)(problem, standard, solver)
 
     def with_costs(one: Solved) -> tuple[Flags, Solved]:
-        costs = _costs(replace(problem, standard=found.reachable), one.plan)
+        costs = _costs(replace(problem, standard=found.reachable), one.plan, one.measures)
         return _missed(costs), one._replace(total_usd=_plain_usd(costs))
 
     solved = dict(found.solved)
@@ -158,7 +163,9 @@ def solve_to_standard(
             if (theirs <= missed).all() and (theirs.sum(), other.total_usd) < (missed.sum(), best.total_usd):
                 missed, best = (
                     theirs,
-                    best._replace(plan=other.plan, steps=NO_STEPS, total_usd=other.total_usd),
+                    best._replace(
+                        plan=other.plan, steps=NO_STEPS, total_usd=other.total_usd, measures=other.measures
+                    ),
                 )
         solved[policy] = best
     return ToStandard(solved, found.candidates, rivals | {UNLIMITED: found.unlimited})

@@ -29,8 +29,8 @@ async function loadData() {
   data = JSON.parse(new TextDecoder().decode(await unpacked(packed.shapes)));
   onsets = await unpacked(packed.onsets);
   if (packed.levels) await loadDepths(packed);
-  for (const name of ["sea", "region"]) data[name] = shapeOf(data[name].flat()).path;
   for (const name of ["streets", "defences", "protected"]) data[name] = data[name].map(shapeOf);
+  for (const name of ["sea", "region", "retreat"]) data[name] = shapeOf(data[name].flat()).path;
   data.buildings.shapes = data.buildings.outline.map(shapeOf);
   for (const line of [...data.lines, ...data.cautious]) Object.assign(line, shapeOf(line.outline));
   for (const line of data.cautious) line.kind = "cautious";

@@ -111,6 +111,7 @@ function buildingFacts(at) {
     [depths ? "Water can reach it from" : "Floods from", metres("onset_m")],
     ...(of("onset_built_now_m") === of("onset_m") ? [] : [["With what is built now", metres("onset_built_now_m")]]),
     ...(depths && (of("depth_0") || of("depth_1")) ? [[`Depth in the ${data.storm_name}`, depth(0)], ["Depth with what is built now", depth(1)]] : []),
+    ...(of("measure") ? [["Measure", of("measure")]] : []),
     ["Damage with no plan", of("damage_usd")],
     ["With the plan", of("damage_with_triggers_usd")],
   ]];

@@ -16,6 +16,8 @@ function drawPlan() {
   addMap("map-now", { ...atRisk, pins });
   addMap("map-caution", { ...atRisk, lines: [...lines, ...data.cautious] });
   addMap("map-outside", { lines, pins: [], fills: ["building", "help-1", "help-2", "help-3"], fillOf: (at) => help[at] });
+  const kinds = ["elevate", "floodproof", "buy_out"], fills = ["building", ...kinds, ...kinds.map((kind) => `${kind}-later`)];
+  addMap("map-measures", { lines, pins: plainPins("retreat"), outline: data.retreat, fills, fillOf: (at) => data.buildings.measure_fill[at] });
   for (const box of all(".close-up")) {
     const project = Number(box.dataset.project), { view, terrain } = data.close_ups[project];
     document.getElementById(`profile-${project}`).src = `data:image/svg+xml,${encodeURIComponent(data.profiles[project])}`;

@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from leveeplan.arrays import Floats, Integers
+from leveeplan.arrays import Flags, Floats, Integers
 from leveeplan.io.shapes import Shapes
 from leveeplan.levees.results.projects import LEAST_BENEFIT_USD
 from leveeplan.page.maps.outlines import outlines
 from leveeplan.page.maps.water import ONSETS, first_wet
+from leveeplan.page.measures import MEASURE_COLUMNS, on_the_map
 from leveeplan.page.results import Results
 from leveeplan.words import money
 
@@ -30,13 +31,21 @@ def help_of(buildings: pd.DataFrame) -> Integers:
     return np.select(cases, [0, 1, 2], 3)
 
 
-def _in_blocks(table: pd.DataFrame, shapes: Shapes, lines: Shapes) -> tuple[pd.DataFrame, Shapes]:
-    """Those nearest the lines stay themselves. The rest are joined in squares, at their middle levels."""
+def _in_blocks(
+    table: pd.DataFrame, shapes: Shapes, lines: Shapes, first: Flags
+) -> tuple[pd.DataFrame, Shapes]:
+    """Those marked `first`, then those nearest the lines, stay themselves and keep their index.
+
+    The rest are joined in squares, at their middle levels, under the index -1.
+    """
     centres = shapely.centroid(shapes)
     alone = np.zeros(len(table), dtype=bool)
+    away = np.zeros(len(table))
     if len(lines):
         _, away = shapely.STRtree(lines).query_nearest(centres, return_distance=True, all_matches=False)
-        alone[np.argsort(away, kind="stable")[:MOST_BESIDE_LINES]] = True
+    alone[np.lexsort((away, ~first))[: min(MOST_BESIDE_LINES, len(table) if len(lines) else first.sum())]] = (
+        True
+    )
     points, side = shapely.get_coordinates(centres[~alone]), 1.0
     while len(np.unique(points // side @ (1, 2**20))) > MOST_SHAPES - alone.sum():
         side *= 1.2
@@ -44,7 +53,7 @@ def _in_blocks(table: pd.DataFrame, shapes: Shapes, lines: Shapes) -> tuple[pd.D
     grouped = table[~alone].groupby(block)
     blocks = grouped[["count", *SUMS]].sum().join(grouped[table.columns.drop(["count", *SUMS])].median())
     squares = shapely.box(*((corners + 0.08) * side).T, *((corners + 0.92) * side).T)
-    return pd.concat([blocks, table[alone]]), np.r_[squares, shapes[alone]]
+    return pd.concat([blocks.set_axis(np.full(len(blocks), -1)), table[alone]]), np.r_[squares, shapes[alone]]
 
 
 def drawn_buildings(results: Results, levels_m: Floats, more: Mapping[str, np.ndarray]) -> dict[str, Any]:
@@ -57,8 +66,11 @@ def drawn_buildings(results: Results, levels_m: Floats, more: Mapping[str, np.nd
     )
     table = results.buildings[[*LEVELS, *SUMS]].astype(float).fillna(np.inf).assign(count=1, **more)
     if len(table) > MOST_SHAPES:
-        table, shapes = _in_blocks(table, shapes, results.lines_of().geometry.to_numpy())
+        has_measure = results.buildings["measure"].notna().to_numpy()
+        table, shapes = _in_blocks(table, shapes, results.lines_of().geometry.to_numpy(), has_measure)
+    measures = results.buildings[MEASURE_COLUMNS].reindex(table.index)
     return {
+        **on_the_map(measures, results.report["decision_years"][0]),
         "outline": outlines(shapes, MOST_POINTS),
         "count": table["count"].tolist(),
         "help": help_of(table).tolist(),

@@ -20,6 +20,7 @@ from leveeplan.page.maps.packing import packed, packed_numbers
 from leveeplan.page.maps.places import drawn_places
 from leveeplan.page.maps.terrain import Patch, patch_over, read_onsets_m, sea_outline, shaded
 from leveeplan.page.maps.water import ONSETS, first_wet, readings, stops_m
+from leveeplan.page.measures import leading_areas
 from leveeplan.page.results import Results
 from leveeplan.words import money
 
@@ -147,6 +148,7 @@ def drawing(
         "sea": outlines(sea_outline(ground, patch), MOST_POINTS),
         "region": outlines(np.array([ground.region]), MOST_POINTS),
         "protected": outlines(results.protected, MOST_POINTS),
+        "retreat": outlines(leading_areas(results).geometry.to_numpy(), MOST_POINTS),
         "defences": outlines(ground.defences, MOST_POINTS),
         "defence_crests": [wording.level(crest_m) for crest_m in ground.defence_crest_m],
         "buildings": drawn_buildings(

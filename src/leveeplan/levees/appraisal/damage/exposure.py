@@ -1,9 +1,11 @@
 """Each building's curve, first floor and contents: as given, or else as assumed."""
 
+import copy
 import json
 from collections.abc import Iterator
 from functools import cached_property, lru_cache
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -19,12 +21,26 @@ from leveeplan.levees.appraisal.damage.curves import Curve, read_curves
 from leveeplan.levees.appraisal.damage.doubts import odd_curves, odd_floors, uses_with_values
 from leveeplan.levees.appraisal.damage.occupancy import HOME, HOMES, NAMES, occupancy_of
 from leveeplan.levees.appraisal.damage.published import family_at, published_curves, title
+from leveeplan.levees.flooding import is_wet
 
 # FEMA's coastal defaults
 SLAB_FLOOR_M = 1 * METRES_PER["ft"]
 BASEMENT_FLOOR_M = 4 * METRES_PER["ft"]
 FLOOR_DOUBT_M = 0.3
 ANY_USE, ANY_HOME, OCCUPANCY, PARENT_CODE, OWN_CODE = range(1, 6)
+FLATS_FROM_FLOORS = 3  # for a home of no stated kind
+
+
+class Alteration(NamedTuple):
+    """A change to a building that lowers its damage."""
+
+    raised_m: float = 0.0  # its first floor is this much higher
+    sealed_m: float = -np.inf  # water up to this deep on its ground does only `leak_share` of the damage
+    leak_share: float = 1.0
+
+    def let_in(self, on_ground_m: Floats) -> Floats:
+        """The share of the damage that the sealing leaves, with water so deep on the ground."""
+        return np.where(is_wet(on_ground_m, self.sealed_m), 1.0, self.leak_share)
 
 
 def _local_family(buildings: pd.DataFrame) -> Family:
@@ -107,8 +123,9 @@ class Exposure:
         floors = buildings["floors"].where(buildings["floors_given"]).to_numpy(dtype=float)
         floors = np.where(np.isnan(floors), np.array(coded_floors, dtype=float)[kind], floors)
         self._floors_known = ~np.isnan(floors)
-        self._floors = np.where(self._floors_known, floors, buildings["floors"])
+        self.floors = np.where(self._floors_known, floors, buildings["floors"])
         self.curve = self._choose_curves(kind)
+        self._names, self._alteration = np.array(names, dtype=object)[kind], Alteration()
 
         self._assumed_floor_m = np.array([self._default_floor_m(name) for name in names])[kind]
         from_level_m = _column(buildings, "first_floor_level_m") - buildings["ground_m"].to_numpy(dtype=float)
@@ -133,7 +150,7 @@ class Exposure:
             self.contents_usd += building_usd * _more_contents(buildings["other_uses"], self._contents_share)
 
         self._low_share = np.minimum(
-            1, np.array([each.floors for each in self.curves])[self.curve] / self._floors
+            1, np.array([each.floors for each in self.curves])[self.curve] / self.floors
         )
         self._low_usd = self._low_share[:, None] * np.column_stack([building_usd, self.contents_usd])
         self._ground_m = buildings["ground_m"].to_numpy(dtype=float)
@@ -150,21 +167,41 @@ class Exposure:
         chosen, closest = np.full(len(kind), -1), np.full(len(kind), ANY_USE)
         for at in np.argsort([curve.min_floors for curve in self.curves], kind="stable"):
             closeness = self._closeness[at][kind]
-            better = (closeness >= closest) & (self._floors >= self.curves[at].min_floors)
+            better = (closeness >= closest) & (self.floors >= self.curves[at].min_floors)
             chosen[better], closest[better] = at, closeness[better]
         if (chosen < 0).any():
             first = int(np.argmax(chosen < 0))
             raise InputError(
                 f'{self._source}: no curve fits a building of use "{self._buildings["use"].iloc[first]}" '
-                f"with {self._floors[first]:g} floors. Add one, or one with blank use and min_floors."
+                f"with {self.floors[first]:g} floors. Add one, or one with blank use and min_floors."
             )
         return chosen
 
+    @property
+    def occupancy(self) -> np.ndarray:
+        """Each building's occupancy by name. A home of no stated kind is a house or flats, by its storeys."""
+        by_floors = np.where(self.floors < FLATS_FROM_FLOORS, "house", "flats")
+        return np.where(self._names == HOME.name, by_floors, self._names)
+
+    def altered(self, alteration: Alteration) -> "Exposure":
+        """The same buildings, all changed so."""
+        other = copy.copy(self)
+        other._alteration = alteration
+        return other
+
     def damage_usd(self, buildings: Integers, level_m: Floats) -> Floats:
         """[building, level]: to structure and contents, if water of that level reaches the building."""
-        depth_m = (
-            np.maximum(level_m - self._ground_m[buildings, None], 0) - self.first_floor_m[buildings, None]
-        )
+        on_ground_m, change = np.maximum(level_m - self._ground_m[buildings, None], 0), self._alteration
+        depth_m = on_ground_m - self.first_floor_m[buildings, None]
+        damage_usd = self._by_curve_usd(buildings, depth_m)
+        if change.raised_m:  # a user's curve may dip, and raising a house never adds damage
+            damage_usd = np.minimum(damage_usd, self._by_curve_usd(buildings, depth_m - change.raised_m))
+        if change.leak_share < 1:
+            damage_usd *= change.let_in(on_ground_m)
+        return damage_usd
+
+    def _by_curve_usd(self, buildings: Integers, depth_m: Floats) -> Floats:
+        """The damage at depths above the first floor, as [building, depth]."""
         damage_usd, curve_of = np.empty_like(depth_m), self.curve[buildings]
         for at in np.unique(curve_of):
             curve, rows = self.curves[at], np.flatnonzero(curve_of == at)
@@ -229,7 +266,7 @@ class Exposure:
         defaults: list[tuple[str, Flags, np.ndarray, str]] = [
             ("curve", everywhere, np.array([curve.name for curve in self.curves])[self.curve], "{}"),
             ("use", ~self._use_known, everywhere, "a home, as the use is blank or unknown"),
-            ("storeys", ~self._floors_known, self._floors, "{:g}"),
+            ("storeys", ~self._floors_known, self.floors, "{:g}"),
             ("first floor", self._floor_assumed, self._assumed_floor_m, "{:.2f} m above the ground"),
             ("contents", self._contents_assumed, self._contents_share, "{:.0%} of the building's value"),
             (
