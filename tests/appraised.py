@@ -66,6 +66,8 @@ def appraisal_of(buildings, seas=None, **levees):
 class OneRing(Evaluator):
     """The real evaluator's sums, for a ring round every building that costs $100,000 a metre of crest."""
 
+    payments = SimpleNamespace(starts_usd=lambda *_: 0.0)
+
     def standing_usd(self, steps):
         return 100e3 * steps.crest_m.max(initial=0)
 

@@ -30,6 +30,7 @@ from leveeplan.levees.solve.bands import Bands
 from leveeplan.levees.solve.decisions import decisions_of
 from leveeplan.levees.solve.formulation import levee_program
 from leveeplan.levees.solve.incumbent import Incumbent
+from leveeplan.levees.solve.job_sites import JobSites
 from leveeplan.levees.solve.policies import Optimiser, solve_policies
 from leveeplan.levees.solve.stakes import stakes_usd
 from leveeplan.levees.works.steps import Steps
@@ -52,7 +53,7 @@ def three_gaps(seed, appraisal):
     budget_usd = random.choice([0.2e6, 0.35e6, 0.5e6, 5e6])
     usd = 10 ** random.uniform(4, 6, 6)
     problem = tiny_problem(
-        tiny_ground(heights_m), pixels, usd, seas, appraisal=appraisal, budget_usd=budget_usd
+        tiny_ground(heights_m), pixels, usd, seas, appraisal=appraisal, budget_usd=budget_usd, start_usd=0
     )
     lines = shapely.linestrings([[(first - 0.5, 4.3), (first + width + 0.5, 4.3)] for first, width in GAPS])
     return problem, Candidates(lines, np.array(CRESTS_M), np.ones((3, len(CRESTS_M)), dtype=bool))
@@ -134,7 +135,7 @@ def small_coast(seed, **levees):
     heights_m[:2] = -1
     pixels = np.column_stack([random.integers(6, 12, 3), random.choice(np.arange(3, 11), 3, replace=False)])
     seas, usd = tiny_seas([0.03, 0.2], [0.7, 0.3]), 10 ** random.uniform(5, 6.5, 3)
-    appraisal = ("paper", "practice")[seed % 2]
+    appraisal, levees = ("paper", "practice")[seed % 2], {"start_usd": 0} | levees
     return tiny_problem(tiny_ground(heights_m.round(2)), pixels, usd, seas, appraisal=appraisal, **levees)
 
 
@@ -390,7 +391,7 @@ def program_for(incumbent):
     stretches, decisions, bands = incumbent.stretches, incumbent.decisions, Bands(incumbent.stretches)
     graphs, appraisal = bands.graphs(), stretches.evaluator.appraisal
     stakes = stakes_usd(appraisal, decisions, bands.levels_m, graphs, [incumbent.best.costs])
-    return levee_program(stretches, decisions, graphs, stakes, incumbent.budget_usd)
+    return levee_program(stretches, decisions, graphs, stakes, incumbent.budget_usd, JobSites(stretches))
 
 
 @pytest.mark.parametrize("seed", range(2))

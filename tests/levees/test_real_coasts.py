@@ -32,7 +32,8 @@ def test_east_boston_saves_most_of_its_damage_also_on_unseen_seas(east_boston):
 
 
 def test_east_bostons_bound_is_under_a_plan_with_crests_that_its_lines_were_not_cut_for(real_data, tmp_path):
-    opened = open_study(real_data / "east-boston/study.yaml", tmp_path, {"levees": {"flood_model": "still"}})
+    levees = {"flood_model": "still", "start_usd": 0}  # as when that plan was found
+    opened = open_study(real_data / "east-boston/study.yaml", tmp_path, {"levees": levees})
     known = opened.outcome(known=gpd.read_file(real_data / "storms/east_boston_every_crest_plan.geojson"))
     fixed = solve_policies(opened.problem, find_candidates(opened.problem), Solver(), ["fixed"])["fixed"]
     print(f"Known: {known.costs['known'].total_usd:,.0f}, ours: {fixed[2:]}")

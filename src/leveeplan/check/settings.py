@@ -66,6 +66,7 @@ USUAL = {
     "levees.flow.step_s": Usual(20, 900, "It is in seconds"),
     "levees.setback_m": Usual(0, 20, _METRES),
     "levees.barriers.cost_usd_per_m": Usual(2e4, 5e7, _A_METRE, True),
+    "levees.start_usd": Usual(2e3, 2e7, _ONE, True),
     "levees.structures.tide_gate_usd_per_m": Usual(2e3, 5e6, _A_METRE, True),
     "levees.structures.street_gate_usd": Usual(5e3, 2e7, _ONE, True),
     "levees.structures.outfall_usd": Usual(5e3, 1e8, _ONE, True),

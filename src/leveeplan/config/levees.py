@@ -14,6 +14,7 @@ from leveeplan.config.solving import Amount, Number, Positive, Rate
 
 POLICIES = ("nothing", "fixed", "triggers")
 PRACTICE_MIN_HEIGHT_M = 1.0
+START_USD = 100_000.0
 SETBACK_M = {"practice": 1.0, "paper": 0.25}
 Metres = Annotated[Number, Field(ge=0, le=10)]
 
@@ -124,6 +125,8 @@ class Levees(Settings):
     """Lets our plans close a tidal channel with a barrier. Without it, none does."""
     structures: Structures = Structures()
     """The prices of gates and the like."""
+    start_usd: Amount | None = None
+    """The cost of starting each job, however small. By default 100,000, our assumption, or with `paper` 0."""
     corridor_m: Amount = 10.0
     """The width of land that is bought where a line crosses a parcel, at the parcel's land value."""
     setback_m: Annotated[Number, Field(ge=0.25, le=50)] | None = None
@@ -192,11 +195,13 @@ class Levees(Settings):
         return layers | ({"levees.unit_costs": self.unit_costs} if self.unit_costs else {})
 
     def prices_usd(self) -> dict[str, float]:
-        """The prices of `structures`, and `barrier_usd_per_m`, with the defaults for those left out."""
-        defaults = STRUCTURE_USD | {"barrier_usd_per_m": Barriers().cost_usd_per_m}
+        """The prices of `structures`, `barrier_usd_per_m` and `start_usd`, with their defaults."""
+        defaults = STRUCTURE_USD | {"barrier_usd_per_m": Barriers().cost_usd_per_m, "start_usd": START_USD}
         prices = dict.fromkeys(defaults, 0.0) if self.appraisal == "paper" else defaults
         if self.barriers:
             prices["barrier_usd_per_m"] = self.barriers.cost_usd_per_m
+        if self.start_usd is not None:
+            prices["start_usd"] = self.start_usd
         return prices | self.structures.model_dump(exclude_none=True)
 
     def filled(self, case: dict[str, float]) -> Self:

@@ -20,6 +20,7 @@ from leveeplan.levees.water.flow.mesh import Walls
 from leveeplan.levees.water.passes import pass_graph
 from leveeplan.levees.water.recent import Recent
 from leveeplan.levees.water.still import StillWater
+from leveeplan.levees.works.payments import Payments
 from leveeplan.levees.works.steps import ROUNDING, Steps
 from leveeplan.levees.works.unit_costs import Profile
 
@@ -42,6 +43,10 @@ class Evaluator:
     def appraisal(self) -> Appraisal:
         return self.problem.appraisal
 
+    @property
+    def payments(self) -> Payments:
+        return Payments(len(self.lines), self.segments, self.profile)
+
     def under(self, problem: Problem) -> "Evaluator":
         """The same lines and terrain under other economics or water, and seas no lower and no higher."""
         return replace(self, problem=problem, profile=problem.unit_costs.along(self.segments.points))
@@ -59,13 +64,11 @@ class Evaluator:
 
     def crests_m(self, steps: Steps) -> Floats:
         """Each segment's crest once all the steps are taken, or minus infinity where none is built."""
-        by_line = np.full(len(self.lines), -np.inf)
-        np.maximum.at(by_line, steps.line, steps.crest_m)
-        return self.segments.highest(by_line)
+        return self.payments.crests_m(steps)
 
     def standing_usd(self, steps: Steps) -> float:
-        """What it costs, as paid, to take all the steps. A later step pays the difference."""
-        return float(self.profile.cost_usd(self.crests_m(steps)).sum())
+        """What all the steps cost as paid, but for starting their jobs. A later step pays the difference."""
+        return self.payments.standing_usd(steps)
 
     def holds_m(self, steps: Steps) -> Floats:
         """The level up to which each segment holds water, once all the steps are taken."""
@@ -101,19 +104,11 @@ class Evaluator:
         )
 
     def most_paid_usd(self, steps: Steps) -> Floats:
-        """The most that each period could have to pay.
-
-        The worst sea for a period sets off no trigger before it, and then every one.
-        """
+        """The most that each period could have to pay, on any sea."""
         measures = measures_of(steps)
         measures_usd = self.problem.offer.most_paid_usd(measures) if len(measures.building) else 0.0
-        return measures_usd + np.array(
-            [
-                self.standing_usd(steps.only(steps.period <= period))
-                - self.standing_usd(steps.only((steps.period < period) & (steps.trigger_rise_m <= 0)))
-                for period in range(len(self.appraisal.seas.starts))
-            ]
-        )
+        periods = range(len(self.appraisal.seas.starts))
+        return measures_usd + np.array([self.payments.most_paid_usd(steps, period) for period in periods])
 
     def is_within_budget(self, steps: Steps) -> bool:
         return bool((self.most_paid_usd(steps) <= self.appraisal.budget_usd * (1 + ROUNDING)).all())
@@ -159,6 +154,7 @@ class Evaluator:
         standing_usd = np.array([self.standing_usd(built) for _, built in states.values()])
         onset_m = np.column_stack([self.onsets_m(built) for _, built in states.values()])
         paid_usd = np.diff(standing_usd[state], axis=1, prepend=0.0)
+        paid_usd += self.payments.starts_usd([built for _, built in states.values()], state)
         flows: tuple[FlowLosses, ...] = ()
         if self.problem.flow:
             highest_m = appraisal.highest_by_period_m

@@ -103,7 +103,7 @@ def _project(outcome: Outcome, policy: str, project: int, steps: Steps) -> dict[
         "length_now_m": _length_m(evaluator, steps.only(taken[0, 0])),
         "length_m": _length_m(evaluator, steps),
         "chance_built": (seas.probability @ taken[:, -1].any(axis=1)).round(12),
-        "build_now_usd": evaluator.standing_usd(steps.only(taken[0, 0])),
+        "build_now_usd": evaluator.payments.most_paid_usd(steps.only(taken[0, 0]), 0),
         "build_usd": build_usd,
         "upkeep_usd": upkeep_usd,
         "benefit_usd": avoided_usd.sum(),

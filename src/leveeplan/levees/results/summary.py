@@ -82,7 +82,21 @@ def _step_costs_usd(outcome: Outcome, steps: Steps) -> Floats:
             outcome.evaluator.standing_usd(steps.only(kept)) for kept in (before | (position == at), before)
         )
         costs_usd.append(with_it - without)
-    return np.array(costs_usd)
+    return np.array(costs_usd) + _start_costs_usd(outcome, steps)
+
+
+def _start_costs_usd(outcome: Outcome, steps: Steps) -> Floats:
+    """The cost of starting each job, which one of its steps bears."""
+    evaluator, costs_usd = outcome.evaluator, np.zeros(len(steps.line))
+    jobs, segments = evaluator.profile.jobs, evaluator.segments
+    for period, trigger_m in set(zip(steps.period, steps.trigger_rise_m, strict=True)):
+        taken = (steps.period <= period) & (steps.trigger_rise_m <= trigger_m)
+        is_new = (steps.period == period) & (steps.trigger_rise_m == trigger_m)
+        crests_m = (evaluator.crests_m(steps.only(kept)) for kept in (taken & ~is_new, taken))
+        for segment in jobs.begun(*crests_m):
+            along = np.isin(steps.line, segments.line[segments.segment == segment])
+            costs_usd[(is_new & along).argmax()] += jobs.start_usd
+    return costs_usd
 
 
 def lines_layer(outcome: Outcome) -> gpd.GeoDataFrame:

@@ -1,7 +1,9 @@
 """What a policy may know when it builds: the period and, for triggers, the band that the rise lies in."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -42,6 +44,14 @@ class Decisions:
         """The chance that each decision is the one taken in its period, from the curves' probabilities."""
         by_period = np.repeat(probability, self.of_curve.shape[1])
         return np.bincount(self.of_curve.ravel(), by_period, len(self)).astype(float)
+
+    def changes(self, probability: Floats) -> dict[tuple[int, int], float]:
+        """The chance of each pair of decisions that a curve takes in turn. The first comes after -1."""
+        chances: dict[tuple[int, int], float] = defaultdict(float)
+        for chance, taken in zip(probability.tolist(), self.of_curve.tolist(), strict=True):
+            for change in pairwise([-1, *taken]):
+                chances[change] += chance
+        return chances
 
     def lowest(self, period: int) -> int:
         """The period's decision for the lowest sea."""

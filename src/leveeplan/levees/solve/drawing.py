@@ -13,6 +13,7 @@ from leveeplan.levees.flooding import DRY_WITHIN_M
 from leveeplan.levees.ground.links import pieces_of, segments_of
 from leveeplan.levees.ground.segments import distinct_segments, joined_lines
 from leveeplan.levees.problem import Problem
+from leveeplan.levees.works.payments import payments_for
 from leveeplan.levees.works.steps import ROUNDING, Steps
 from leveeplan.levees.works.unit_costs import Profile
 
@@ -66,13 +67,7 @@ def _standing_m(plan: gpd.GeoDataFrame, lines: Shapes, counted: pd.Series) -> tu
 
 def _due_usd(plan: gpd.GeoDataFrame, period: int, problem: Problem) -> float:
     """The most that a period could have to pay."""
-    segments, steps = distinct_segments(plan.geometry.to_numpy()), steps_of(plan)
-    profile = problem.unit_costs.along(segments.points)
-    due_usd, before_usd = (
-        profile.cost_usd(segments.highest(np.where(counted, steps.crest_m, -np.inf))).sum()
-        for counted in (steps.period <= period, (steps.trigger_rise_m <= 0) & (steps.period < period))
-    )
-    return float(due_usd - before_usd)
+    return payments_for(plan.geometry.to_numpy(), problem.unit_costs).most_paid_usd(steps_of(plan), period)
 
 
 def fits_the_budgets(plan: gpd.GeoDataFrame, problem: Problem, budgets_usd: Floats) -> bool:

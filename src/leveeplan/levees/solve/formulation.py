@@ -5,12 +5,15 @@ Its blocks of columns are:
     certain           always 1: the sea, which is wet
     stands[d, s, k]   binary: at decision d, stretch s stands at crest k or higher
     ahead[t]          money spent by period t on sections of lines that are closed only later
+    jobs[c]           at most the number of jobs at change c, which leads from one decision to the next
+    started[c, i]     in [0, 1]: there is work on site i
+    joined[c, b]      in [0, 1]: the work on the two sides of border b is one job
     excess            how far the greatest of several bounds on the damage lies above the first
     missed[place, t]  binary: a place is wet in the flood of a standard; see staying_dry.py
     wet[d, band, n]   in [0, 1]: at decision d, that band of levels reaches node n
 
 Its blocks of rows are `certain`, `budget`, `crest_order`, `never_lowered`, `least_raise`, `tie_in`,
-`flooding`, `standard` and `damage`. Each `_add_` function below gives its block's formula.
+`starts`, `flooding`, `standard` and `damage`. Each `_add_` function below gives its block's formula.
 """
 
 from collections import defaultdict
@@ -23,11 +26,13 @@ from leveeplan.arrays import Flags, Floats, Integers
 from leveeplan.levees.solve.blocks import ABSENT, Blocks
 from leveeplan.levees.solve.decisions import Decisions
 from leveeplan.levees.solve.flood_graphs import FloodGraph
+from leveeplan.levees.solve.job_sites import JobSites
 from leveeplan.levees.solve.staying_dry import StayingDry, add_standard
 from leveeplan.levees.solve.stretches import Stretches
 from leveeplan.levees.water.passes import SEA
 from leveeplan.optimize.program import Program
 
+NEGLIGIBLE_CHANGE = 0.01  # chance × discount: the jobs of a change that counts for less are left out
 EXCESS_UNITS = 1000.0  # in the damage with nothing built, to keep that column's rows well scaled
 
 
@@ -89,6 +94,7 @@ def levee_program(
     graphs: list[FloodGraph],
     stakes_usd: list[Floats],
     budget_usd: Floats,
+    sites: JobSites,
     dry: StayingDry | None = None,
 ) -> LeveeProgram:
     """Build the program for one policy and budget.
@@ -101,7 +107,9 @@ def levee_program(
     blocks.put(blocks.add_rows("certain", 1, 1.0, 1.0), certain, 1.0)
 
     stands = _add_stands(blocks, stretches, decisions)
-    _add_budgets(blocks, stands, stretches, decisions, budget_usd)
+    budget_rows = _add_budgets(blocks, stands, stretches, decisions, budget_usd)
+    if sites.jobs.start_usd:
+        _add_starts(blocks, stands, sites, decisions, budget_rows)
     _add_order(blocks, stands, decisions)
     _add_least_raises(blocks, stands, stretches, decisions)
     _add_ties(blocks, stands, stretches)
@@ -146,31 +154,84 @@ def _add_stands(blocks: Blocks, stretches: Stretches, decisions: Decisions) -> I
 
 def _add_budgets(
     blocks: Blocks, stands: Integers, stretches: Stretches, decisions: Decisions, budget_usd: Floats
-) -> None:
+) -> dict[int, tuple[int, float]]:
     """Keep each period within its budget on any sea, and add the columns `ahead`.
 
         cost · (stands[t, highest sea] − stands[t − 1, lowest sea]) + ahead[t] − ahead[t − 1] <= budget[t]
 
     The same sum for the lowest sea is at least 0, so only work that is sure to be needed is built ahead.
+    Returns the row of each period whose budget may bind, with the dollars in its unit.
     """
-    unit_usd = max(float(np.minimum(budget_usd, stretches.raise_usd.sum()).max()), 1.0)
+    most_usd = stretches.raise_usd.sum() + len(stretches) * stretches.evaluator.profile.jobs.start_usd
+    unit_usd = max(float(np.minimum(budget_usd, most_usd).max()), 1.0)
     ahead = blocks.add_columns("ahead", len(budget_usd) - 1, upper=np.arange(1, len(budget_usd)))
     blocks.add_cost(ahead, _holding_price(stretches)[:-1] * unit_usd)
     possible = stretches.choices != ABSENT
     cost = stretches.raise_usd[possible] / unit_usd
 
-    def limit_spending(period: int, decision: int, lower: float, upper: float) -> None:
+    def limit_spending(period: int, decision: int, lower: float, upper: float) -> int:
         (row,) = blocks.add_rows("budget", 1, lower, upper)
         blocks.put(row, stands[decision][possible], cost)
         blocks.put(row, ahead[period : period + 1], 1.0)
         if period:
             blocks.put(row, stands[decisions.lowest(period - 1)][possible], -cost)
             blocks.put(row, ahead[period - 1], -1.0)
+        return int(row)
 
-    for period in np.flatnonzero(budget_usd < stretches.raise_usd.sum()).tolist():
-        limit_spending(period, decisions.highest(period), -np.inf, budget_usd[period] / unit_usd)
+    rows = {}
+    for period in np.flatnonzero(budget_usd < most_usd).tolist():
+        row = limit_spending(period, decisions.highest(period), -np.inf, budget_usd[period] / unit_usd)
+        rows[period] = row, unit_usd
         if decisions.lowest(period) < decisions.highest(period):
             limit_spending(period, decisions.lowest(period), 0.0, np.inf)
+    return rows
+
+
+def _add_starts(
+    blocks: Blocks,
+    stands: Integers,
+    sites: JobSites,
+    decisions: Decisions,
+    budget_rows: dict[int, tuple[int, float]],
+) -> None:
+    """Charge the cost of starting jobs, in the objective and in the budgets. See job_sites.py.
+
+    started[c, i] >= stands[after c, s, k] − stands[before c, s, k], for the work on site i
+    joined[c, b] <= started[c, i], and <= Σ stands[after c, s, k] by the border, on each side i of it
+    jobs[c] >= Σ started[c, i] − Σ joined[c, b], and >= each started[c, i]
+    """
+    appraisal, start_usd = sites.stretches.evaluator.appraisal, sites.jobs.start_usd
+    price = appraisal.build_factor + appraisal.upkeep_factor
+    weights = {
+        change: weight
+        for change, chance in decisions.changes(appraisal.seas.probability).items()
+        if (weight := chance * price[decisions.period[change[1]]]) >= NEGLIGIBLE_CHANGE
+    }
+    dearest = {
+        (decisions.lowest(period - 1) if period else ABSENT, decisions.highest(period)): row
+        for period, row in budget_rows.items()
+    }
+    work, (borders, beside), count = sites.work(), sites.borders(), int(sites.of_plot().max()) + 1
+    for before, after in weights | dearest:
+        (jobs,), started = blocks.add_columns("jobs", 1, count), blocks.add_columns("started", count)
+        joined = blocks.add_columns("joined", len(borders))
+        blocks.add_cost(jobs, start_usd * weights.get((before, after), 0.0))
+        if (before, after) in dearest:
+            row, unit_usd = dearest[before, after]
+            blocks.put(row, jobs, start_usd / unit_usd)
+        rows = blocks.add_rows("starts", len(work.place))
+        blocks.put(rows, started[work.place], 1.0)
+        blocks.put(rows, stands[after, work.stretch, work.crest], -1.0)
+        if before != ABSENT:
+            blocks.put(rows, stands[before, work.stretch, work.crest], 1.0)
+        blocks.add_at_least("starts", started[borders.ravel()], joined.repeat(2))
+        rows = blocks.add_rows("starts", borders.size)
+        blocks.put(rows[beside.place], stands[after, beside.stretch, beside.crest], 1.0)
+        blocks.put(rows, joined.repeat(2), -1.0)
+        blocks.add_at_least("starts", np.full(count, jobs), started)
+        (row,) = blocks.add_rows("starts", 1)
+        blocks.put(row, np.r_[jobs, joined], 1.0)
+        blocks.put(row, started, -1.0)
 
 
 def _add_order(blocks: Blocks, stands: Integers, decisions: Decisions) -> None:

@@ -4,12 +4,14 @@ import logging
 
 import numpy as np
 
+from leveeplan.arrays import Floats
 from leveeplan.config.solving import Solver
 from leveeplan.levees.evaluate.costs import Costs
 from leveeplan.levees.solve.bands import Bands
 from leveeplan.levees.solve.formulation import levee_program
 from leveeplan.levees.solve.guide import Guide
-from leveeplan.levees.solve.incumbent import Incumbent
+from leveeplan.levees.solve.incumbent import Incumbent, Solution, expected_starts_usd
+from leveeplan.levees.solve.job_sites import JobSites
 from leveeplan.levees.solve.stages import relax_in_stages
 from leveeplan.levees.solve.stakes import counted_usd, stakes_usd
 from leveeplan.levees.solve.staying_dry import staying_dry
@@ -54,6 +56,7 @@ class Search:
         self, stretches: Stretches, solver: Solver, in_stages: bool = False, branching: float = 1.0
     ) -> None:
         self.stretches, self.solver, self.bands = stretches, solver, Bands(stretches)
+        self.sites = JobSites(stretches)
         # Gurobi gives no duals, and so no bound, from a solve that is stopped midway.
         self.in_stages = in_stages and solver.name == "highs"
         self.branching = branching
@@ -69,6 +72,7 @@ class Search:
             return Searched(0.0, None)
         best = incumbent.best
         self.bands.split_for([best.costs], SHARE_OF_GAP * self.solver.gap * best.total_usd)
+        self.sites.meet(best.steps)
         run = _Run(self, incumbent)
         limit = run.tighten_relaxation() or run.branch()
         self.was_cut_short = run.rounds_left == MOST_ROUNDS
@@ -130,7 +134,7 @@ class _Run:
         graphs, decisions = bands.graphs(), incumbent.decisions
         stakes = stakes_usd(stretches.evaluator.appraisal, decisions, bands.levels_m, graphs, self.sharings)
         dry = staying_dry(stretches.evaluator.problem.standard, decisions, bands.levels_m, graphs)
-        program = levee_program(stretches, decisions, graphs, stakes, incumbent.budget_usd, dry)
+        program = levee_program(stretches, decisions, graphs, stakes, incumbent.budget_usd, self.search.sites, dry)
         self.rows = len(program.row_lower)
         effort = self.solver.effort * min(1.0, ROWS_AT_FULL_EFFORT / self.rows) * self.search.branching
         self.allowance.solver = self.solver.model_copy(update={"effort": effort})
@@ -164,20 +168,32 @@ class _Run:
         return found.stopped_by
 
     def _tighten(self, tolerated_usd: float) -> bool:
-        """Split bands, or add a sharing, where too much of the last solutions' damage was hidden.
+        """Split bands or sites, or add a sharing, where too much of the last solutions' cost was hidden.
 
         Returns whether anything changed, so that the program must be built again.
         """
         solutions = [one for one in (self.tree.root_values, self.tree.unproven_values) if one is not None]
         schedules = [self.guide.program.standing(values).round(6) > 0.5 for values in solutions]
-        plans = [
-            plan.costs for plan in (*map(self.incumbent.costed, schedules), *self.guide.understated[-1:])
-        ]
+        costed = list(map(self.incumbent.costed, schedules))
+        plans = [plan.costs for plan in (*costed, *self.guide.understated[-1:])]
         is_split = self.search.bands.split_for([self.incumbent.best.costs, *plans], tolerated_usd)
+        if any(
+            self._hidden_starts_usd(*pair) > tolerated_usd for pair in zip(solutions, costed, strict=True)
+        ):
+            met = [self.search.sites.meet(plan.steps) for plan in (*costed, self.incumbent.best)]
+            is_split |= any(met)
         if plans and self._hidden_by_caps_usd(plans[-1]) > tolerated_usd + 1:
             self.sharings = [*self.sharings, plans[-1]][-MOST_SHARINGS:]
             return True
         return is_split
+
+    def _hidden_starts_usd(self, values: Floats, plan: Solution) -> float:
+        """How much more it costs to start a plan's jobs than the solution that suggested it counted."""
+        program, evaluator = self.guide.program, self.search.stretches.evaluator
+        if "jobs" not in program.columns:
+            return 0.0
+        counted_usd = float((values * program.objective_usd)[program.columns["jobs"]].sum())
+        return expected_starts_usd(evaluator.payments, plan.steps, evaluator.appraisal) - counted_usd - 1
 
     def _hidden_by_caps_usd(self, plan: Costs) -> float:
         """How much more of a plan's damage its own sharing of the stakes would count than any of ours."""

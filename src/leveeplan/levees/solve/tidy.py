@@ -64,13 +64,11 @@ def tidied(incumbent: Incumbent, most_usd: float) -> Solution:
                 if trials <= 0 or np.isinf(incumbent.early_payment_usd(variant)):
                     continue
                 trial, trials = incumbent.costed(variant), trials - 1
-                is_cheap = trial.total_usd <= min(most_usd, best.total_usd * (1 + SHARE_FOR_A_STEP))
-                if (
-                    is_cheap
-                    and _size(trial, project) < _size(best, project)
-                    and incumbent.can_be_drawn(trial.steps)
-                ):
-                    best = trial
+                limit_usd = min(most_usd, best.total_usd * (1 + SHARE_FOR_A_STEP))
+                if trial.total_usd > limit_usd or _size(trial, project) >= _size(best, project):
+                    continue
+                if (as_drawn := incumbent.as_drawn(trial)) is not None and as_drawn.total_usd <= limit_usd:
+                    best = as_drawn
                     break
     return best
 
@@ -80,5 +78,5 @@ def _without_idle_stretches(incumbent: Incumbent, best: Solution) -> Solution:
     stretches, decisions = incumbent.stretches, incumbent.decisions
     schedule = stretches.schedule(best.steps, decisions)
     idle = (stretches.raise_usd.cumsum(axis=1) == 0) & stretches.tied[stretches.ends].all(axis=1)
-    trial = incumbent.costed(stretches.made_legal(at_least(schedule & ~idle), decisions))
-    return trial if trial.total_usd <= best.total_usd else best
+    trial = incumbent.as_drawn(incumbent.costed(stretches.made_legal(at_least(schedule & ~idle), decisions)))
+    return trial if trial is not None and trial.total_usd <= best.total_usd else best

@@ -17,6 +17,7 @@ from leveeplan.levees.ground.links import Pieces, centres_of, pieces_of, pixels_
 from leveeplan.levees.ground.lookup import Greatest
 from leveeplan.levees.ground.waterways import ASHORE, CHANNEL, Waterways
 from leveeplan.levees.works.crossings import BARRIER, Crossings, closures, together
+from leveeplan.levees.works.jobs import Jobs
 from leveeplan.levees.works.raising import crest_under_m
 from leveeplan.levees.works.routes import Routes, routes_of
 
@@ -36,6 +37,7 @@ class Profile:
     land_usd_per_m: Floats
     min_height_m: float
     crossings: Crossings
+    jobs: Jobs
 
     @cached_property
     def crossing_piece(self) -> Integers:
@@ -159,15 +161,17 @@ class UnitCosts:
         standing_m = crest_under_m(pieces, ground, must_follow[at])
         wet_factor = np.where(ground.tidal.ravel()[pixels], self.settings.over_water_factor, 1.0)
         on_defence = np.isfinite(standing_m)
+        base_m = np.maximum(ground.heights_m.ravel()[pixels][at], standing_m)
         return Profile(
             segments=len(segments),
             pieces=pieces,
             length_m=pieces.lengths * ground.frame.pixel_m,
-            base_m=np.maximum(ground.heights_m.ravel()[pixels][at], standing_m),
+            base_m=base_m,
             on_defence=on_defence,
             usd_per_m2=self.by_area.at(centres, self.usd_per_m2)[at]
             * np.where(on_defence, 1.0, wet_factor[at]),
             land_usd_per_m=np.where(on_defence, 0.0, self.land.at(centres, 0.0)[at]),
             min_height_m=self.min_height_m,
             crossings=self.crossings(segments),
+            jobs=Jobs(self.price_usd("start_usd"), pieces, base_m, ground.frame.pixel_m),
         )
