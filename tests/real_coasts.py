@@ -13,7 +13,8 @@ from leveeplan.levees.ground.links import centres_of
 
 TIDE_RANGE_M = {"east-boston": 3.15, "oleron": 4.6, "manhattan": 1.54}
 DIKES = {"defences": {"path": "coastal_defenses.shp", "crest": "alt", "crs": "EPSG:2154"}}
-AS_SFINCS_RAN = {"freeboard_m": 0, "flow": {"manning": 0.06, "breaches": False}}
+# Its levels were read at one pixel of each parcel, so none is put in pieces.
+AS_SFINCS_RAN = {"freeboard_m": 0, "largest_building_m2": 1e12, "flow": {"manning": 0.06, "breaches": False}}
 
 
 def coast(data, name, levees=(), sea=(), site=(), reuse=None):

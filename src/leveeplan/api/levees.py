@@ -19,6 +19,7 @@ from leveeplan.levees.appraisal.seas import read_seas
 from leveeplan.levees.evaluate.must_protect import read_standard
 from leveeplan.levees.evaluate.own_measures import read_own_measures
 from leveeplan.levees.evaluate.own_plans import own_plan, read_own_plan
+from leveeplan.levees.ground.building_table import as_given, summed
 from leveeplan.levees.ground.flood import Heights
 from leveeplan.levees.problem import Problem
 from leveeplan.levees.reading import labelled, problem_of
@@ -103,12 +104,12 @@ def _onset_with_m(plan: gpd.GeoDataFrame, problem: Problem) -> Heights:
 
 
 def _at_buildings(onset_m: Heights, problem: Problem) -> Heights:
-    return onset_m.ravel()[problem.appraisal.buildings["anchor"].to_numpy()]
+    return onset_m.ravel()[as_given(problem.appraisal.buildings)["anchor"].to_numpy()]
 
 
 def _buildings(problem: Problem, onset_with_plan_m: Heights | None) -> gpd.GeoDataFrame:
     """The columns of the layer `buildings` that need no costs."""
-    buildings = problem.appraisal.buildings
+    buildings = as_given(problem.appraisal.buildings)
     layer = buildings[BUILDING_COLUMNS].copy()
     if onset_with_plan_m is not None:
         layer["onset_with_plan_m"] = np.maximum(layer["ground_m"], _at_buildings(onset_with_plan_m, problem))
@@ -173,8 +174,10 @@ def cost_lines(study: Study, lines: gpd.GeoDataFrame) -> Plans:
         warn_of_barriers(outcome, Notes())
         warn_of_harm(outcome, Notes())
         buildings = _buildings(problem, _onset_with_m(plan, problem)).assign(
-            damage_usd=outcome.costs[BASELINE].building_damage_usd,
-            damage_with_plan_usd=outcome.costs[OWN_POLICY].building_damage_usd,
+            damage_usd=summed(problem.appraisal.buildings, outcome.costs[BASELINE].building_damage_usd),
+            damage_with_plan_usd=summed(
+                problem.appraisal.buildings, outcome.costs[OWN_POLICY].building_damage_usd
+            ),
         )
         standard = read_standard(problem, Notes())
         judged = judge(outcome, standard, {}, Notes()) if standard else None

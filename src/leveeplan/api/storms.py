@@ -24,6 +24,7 @@ from leveeplan.io.keys import as_text
 from leveeplan.io.notes import Notes
 from leveeplan.io.tables import Table, first_named, read_table
 from leveeplan.levees.evaluate.one_storm import flood_map, loss_by_building, walls_of
+from leveeplan.levees.ground.building_table import as_given
 from leveeplan.levees.problem import Problem
 from leveeplan.levees.reading import labelled
 from leveeplan.levees.water.flow.hydrograph import recorded
@@ -120,10 +121,9 @@ def simulate_storm(
             storm = recorded(hours, level_m, appraisal.seas.tide_m, appraisal.settings.flow.step_s)
             flooded = flood_map(problem, walls, storm.peak_m, storm.tide_m, storm)
         label = labelled(study.label, problem)
-        table = pd.concat(
-            [appraisal.buildings[BUILDING_COLUMNS], loss_by_building(appraisal, flooded.floods)], axis=1
-        )
-        shapes = frame.to_map(appraisal.buildings["geometry"])
+        buildings = as_given(appraisal.buildings)
+        table = pd.concat([buildings[BUILDING_COLUMNS], loss_by_building(appraisal, flooded.floods)], axis=1)
+        shapes = frame.to_map(buildings["geometry"])
         return Storm(
             level_m=flooded.highest_m[1:-1, 1:-1],
             held_level_m=flooded.held_m[1:-1, 1:-1],

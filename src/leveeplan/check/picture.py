@@ -22,6 +22,7 @@ from pyproj import Transformer
 from leveeplan.check.levees import Findings
 from leveeplan.check.site_stages import AREA, TERRAIN
 from leveeplan.files import atomic, read_json
+from leveeplan.levees.ground.building_table import as_given
 from leveeplan.levees.ground.frame import Frame
 from leveeplan.levees.ground.links import centres_of, segments_of
 from leveeplan.levees.ground.structures import DEFENCE, OPENING
@@ -85,7 +86,7 @@ def _draw_assumptions(axes: Axes, found: Findings) -> list[Artist]:
 
 
 def _draw_today(axes: Axes, found: Findings, warnings: list[str]) -> list[Artist]:
-    ground, buildings = found.problem.ground, found.problem.appraisal.buildings
+    ground, buildings = found.problem.ground, as_given(found.problem.appraisal.buildings)
     keys, table = _draw_water(axes, found), ground.structures
     x, y = centres_of(buildings["anchor"].to_numpy(), ground.frame.shape[1]).T
     size = float(np.clip(100 / math.sqrt(len(buildings)), 1, 5))

@@ -12,6 +12,7 @@ from leveeplan.check.site_stages import PARCEL_NOTES, TERRAIN_NOTES
 from leveeplan.files import read_json
 from leveeplan.levees.appraisal.base import given
 from leveeplan.levees.appraisal.practice import PracticeAppraisal
+from leveeplan.levees.ground.building_table import as_given
 from leveeplan.levees.results.assumptions import assumptions, middles_of
 from leveeplan.sealevel.summary import origin_lines, plain_notes
 from leveeplan.words import money, percent, plural, setting
@@ -22,7 +23,7 @@ MOST_ASSUMED = 3  # of each kind
 
 def _today(found: Findings) -> Iterator[str]:
     appraisal, awash_usd = found.problem.appraisal, found.notes.facts["buildings"]["under_the_tide_usd"]
-    buildings, has_people = appraisal.buildings, bool(found.floods["people"].notna().any())
+    buildings, has_people = as_given(appraisal.buildings), bool(found.floods["people"].notna().any())
     yield f"{'with nothing built':20}{'sea at':>8}{'buildings':>11}{'people' * has_people:>9}{'loss':>13}"
     awash = int((buildings["onset_m"] < appraisal.seas.tide_m).sum())
     yield f"{'high tide':20}{appraisal.seas.tide_m:6.2f} m{awash:11,}{'':9}{money(awash_usd):>13}"
@@ -44,7 +45,8 @@ def _spread_m(heights_m: Iterable[float]) -> str:
 
 def _buildings(found: Findings) -> Iterator[str]:
     appraisal = found.problem.appraisal
-    buildings, people = appraisal.buildings, appraisal.buildings["people"]
+    buildings = as_given(appraisal.buildings)
+    people = buildings["people"]
     yield (
         f"{plural(len(buildings), 'building')} worth {money(buildings['value_usd'].sum())} with their land, "
         f"median {money(buildings['value_usd'].median())}, on ground of {_spread_m(buildings['ground_m'])}"

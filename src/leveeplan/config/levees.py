@@ -132,7 +132,8 @@ class Levees(Settings):
     setback_m: Annotated[Number, Field(ge=0.25, le=50)] | None = None
     """Our lines keep this far from a building, except on a defence. By default 1, or with `paper` 0.25."""
     largest_building_m2: Amount = 5000.0
-    """No line crosses a built-on polygon up to this size. Nor a larger one, unless it has open land."""
+    """No line crosses a built-on polygon up to this size. Nor a larger one, unless it has open land. With
+    `practice`, a larger parcel's value is spread over its land."""
     damage: Damage = Damage()
     """With `practice`: what a flood does to a building."""
     equity_elasticity: Annotated[Number, Field(gt=0, le=5)] | None = None

@@ -15,6 +15,7 @@ from leveeplan.levees.appraisal.doubts import warn_of_the_inputs
 from leveeplan.levees.appraisal.seas import Seas, read_seas
 from leveeplan.levees.ground.building_table import read_buildings
 from leveeplan.levees.ground.ground import Ground, read_ground
+from leveeplan.levees.ground.pieces import with_pieces
 from leveeplan.levees.ground.prepare import in_pixels
 from leveeplan.levees.problem import Problem
 from leveeplan.levees.storms import flow_model
@@ -48,6 +49,9 @@ def problem_of(
 ) -> Problem:
     """Put the parts together. `settings` must have been filled from a case."""
     appraisal = appraise(settings, accounting, seas, buildings)
+    if settings.appraisal != "paper":
+        spread = with_pieces(buildings, ground, settings.largest_building_m2, appraisal.highest_m, notes)
+        appraisal = appraisal if spread is buildings else appraise(settings, accounting, seas, spread)
     warn_of_the_inputs(appraisal, notes)
     flow = flow_model(ground, appraisal, notes) if settings.flows else None
     problem = Problem(ground, appraisal, _cost_areas(settings, ground, notes), flow=flow)

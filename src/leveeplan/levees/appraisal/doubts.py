@@ -3,6 +3,7 @@
 from leveeplan.io.notes import Notes
 from leveeplan.levees.appraisal.base import Appraisal
 from leveeplan.levees.appraisal.practice import PracticeAppraisal
+from leveeplan.levees.ground.building_table import count_of
 from leveeplan.words import money, plural
 
 YEARLY_SHARE = 0.25  # of the buildings' value
@@ -16,11 +17,11 @@ def _warn_of_yearly_floods(appraisal: PracticeAppraisal, notes: Notes) -> None:
         return
     level_m = seas.tide_m + float(appraisal.surge_curve.level_m(1))
     reached = buildings["onset_m"].between(seas.tide_m, level_m)  # the tide has a warning of its own
-    wet_usd = buildings["building_usd"][reached & (buildings["ground_m"] + IN_THE_HOUSE_M < level_m)]
-    if wet_usd.sum() > YEARLY_SHARE * buildings["building_usd"].sum():
+    wet = buildings[reached & (buildings["ground_m"] + IN_THE_HOUSE_M < level_m)]
+    if (wet_usd := wet["building_usd"].sum()) > YEARLY_SHARE * buildings["building_usd"].sum():
         notes.warn(
             f"The sea of an ordinary year, {level_m:.2f} m, can stand over {IN_THE_HOUSE_M:g} m deep at "
-            f"{plural(len(wet_usd), 'building')} worth {money(wet_usd.sum())}. If that does not happen, "
+            f"{plural(count_of(wet), 'building')} worth {money(wet_usd)}. If that does not happen, "
             "check the surges, the tide, the terrain's unit and datum, and site.defences."
         )
 

@@ -6,6 +6,7 @@ import pandas as pd
 
 from leveeplan.levees.appraisal.base import Appraisal
 from leveeplan.levees.flooding import Floods
+from leveeplan.levees.ground.building_table import count_of, summed
 from leveeplan.levees.ground.segments import distinct_segments
 from leveeplan.levees.problem import Problem
 from leveeplan.levees.water.flow.hydrograph import Hydrograph
@@ -39,10 +40,5 @@ def loss_by_building(appraisal: Appraisal, floods: Floods) -> pd.DataFrame:
     held_m[floods.building[held]] = floods.level_m[held]
     lost_usd = appraisal.flood_damage_usd(floods.building.astype(np.int64), floods.level_m.astype(float))
     chance, loss_usd = (np.bincount(floods.building, floods.chance * each, count) for each in (1.0, lost_usd))
-    columns = {
-        "level_m": level_m,
-        "held_level_m": held_m,
-        "chance_wet": chance.round(6),
-        "loss_usd": loss_usd,
-    }
-    return pd.DataFrame(columns, index=appraisal.buildings.index, dtype=float)
+    table = pd.DataFrame({"level_m": level_m, "held_level_m": held_m, "chance_wet": chance.round(6)})
+    return table[: count_of(appraisal.buildings)].assign(loss_usd=summed(appraisal.buildings, loss_usd))

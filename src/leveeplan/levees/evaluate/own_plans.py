@@ -19,6 +19,7 @@ from leveeplan.io.notes import Notes
 from leveeplan.io.shapes import Shapes, path_of, read_layer
 from leveeplan.levees.evaluate.plans import projects_of
 from leveeplan.levees.ground.barriers import ends_of_lines, odd_crests
+from leveeplan.levees.ground.building_table import count_of
 from leveeplan.levees.ground.segments import SAME_PLACE
 from leveeplan.levees.ground.structures import OPENING
 from leveeplan.levees.problem import Problem
@@ -149,10 +150,8 @@ def _remark_on(plan: gpd.GeoDataFrame, name: str, problem: Problem, notes: Notes
     for finding in odd_crests(lines, crest_m, ground.heights_m, ground.frame, appraisal.seas.tide_m):
         notes.warn(f"{name}: {finding} Crests are in metres on the water's datum.")
     crossed = shapely.STRtree(np.asarray(appraisal.buildings["footprint"])).query(lines, "crosses")[1]
-    if len(crossed):
-        notes.warn(
-            f"{name}: it crosses {plural(len(set(crossed)), 'building')}, and pays only for their land."
-        )
+    if count := count_of(appraisal.buildings.iloc[crossed]):
+        notes.warn(f"{name}: it crosses {plural(count, 'building')}, and pays only for their land.")
     openings = ground.structures[(ground.structures["kind"] == OPENING) & ~ground.structures["has_flap"]]
     if len(under := shapely.STRtree(openings["geometry"].to_numpy()).query(lines, "crosses")[1]):
         notes.warn(

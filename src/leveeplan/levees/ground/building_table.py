@@ -1,7 +1,11 @@
 """The buildings' table: the columns that every part of the levees may rely on."""
 
 import geopandas as gpd
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
 
+from leveeplan.arrays import Floats, Integers
 from leveeplan.files import PathLike
 
 # A row is a parcel or a point. Blank is NaN, and shapes are in pixel coordinates.
@@ -22,6 +26,32 @@ COLUMNS = {
     "building_type": "its row in the paper's table of damage",
     "surge_damage_usd_per_m": "the paper's loss for a metre of water",
 }
+# With pieces.py's pieces there is also `building`, the row of the user's building that each is part of.
+# These columns are shared among the pieces.
+AMOUNTS = ["value_usd", "building_usd", "contents_usd", "people", "surge_damage_usd_per_m"]
+
+
+def building_of(rows: pd.DataFrame) -> Integers:
+    """The row of the user's building that each of some rows is, or is a piece of."""
+    return np.asarray(rows.get("building", rows.index))
+
+
+def count_of(rows: pd.DataFrame) -> int:
+    """How many of the user's buildings some rows stand for."""
+    return len(np.unique(building_of(rows)))
+
+
+def summed(buildings: pd.DataFrame, amounts: ArrayLike) -> Floats:
+    """Add up an amount of each row, for each of the user's buildings."""
+    return np.bincount(building_of(buildings), np.asarray(amounts, dtype=float)).astype(float)
+
+
+def as_given(buildings: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    """The first rows, one for each of the user's buildings, with the amounts of their pieces."""
+    if "building" not in buildings:
+        return buildings
+    sums = {name: summed(buildings, buildings[name]) for name in AMOUNTS}
+    return buildings.iloc[: count_of(buildings)].assign(**sums).drop(columns="building")
 
 
 def checked(buildings: gpd.GeoDataFrame) -> gpd.GeoDataFrame:

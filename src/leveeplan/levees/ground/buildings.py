@@ -32,7 +32,7 @@ DEFENCE_CLEARANCE_M = 10.0  # a defence that crosses a large parcel has no build
 LEAST_CLEARANCE_M = 0.5  # where the building has nowhere else to stand
 
 
-def _pixels_in(shape: shapely.Geometry, size: tuple[int, int]) -> Integers:
+def pixels_in(shape: shapely.Geometry, size: tuple[int, int]) -> Integers:
     """The pixels whose centres a shape covers, or else those of its corners or points."""
     west, top, east, bottom = shape.bounds
     axes = []
@@ -45,7 +45,7 @@ def _pixels_in(shape: shapely.Geometry, size: tuple[int, int]) -> Integers:
     return pixels if len(pixels) else pixels_at(shapely.get_coordinates(shape.representative_point()), size)
 
 
-def _beside_defences(ground: Ground) -> shapely.Geometry:
+def beside_defences(ground: Ground) -> shapely.Geometry:
     """The strip that is kept open, so that a line can run along a defence."""
     reach = max(1.5, DEFENCE_CLEARANCE_M / ground.frame.pixel_m)
     strip = shapely.union_all(shapely.buffer(ground.defences, reach))
@@ -53,7 +53,7 @@ def _beside_defences(ground: Ground) -> shapely.Geometry:
     return strip
 
 
-def _stand(pixels: Integers, ground: Ground, onset_m: Heights, strip: shapely.Geometry) -> tuple[float, int]:
+def stand(pixels: Integers, ground: Ground, onset_m: Heights, strip: shapely.Geometry) -> tuple[float, int]:
     """The median height of the land, and the most central pixel with the median onset, off `strip` first."""
     onsets_m = onset_m.ravel()[pixels]
     median_m = np.partition(onsets_m, (len(pixels) - 1) // 2)[(len(pixels) - 1) // 2]
@@ -90,6 +90,14 @@ def _off_defences(footprints: Shapes, anchors: Shapes, ground: Ground, strip: sh
     return footprints
 
 
+def are_footprints(shapes: Shapes, ground: Ground) -> bool:
+    """Whether a layer's polygons mostly stand apart, as footprints do and parcels do not."""
+    polygons = shapes[shapely.area(shapes) > 0]
+    one, other = shapely.STRtree(polygons).query(polygons, "dwithin", distance=0.5 / ground.frame.pixel_m)
+    apart = len(polygons) - len(set(one[one != other]))
+    return len(polygons) >= LEAST_TO_JUDGE and apart > APART_SHARE * len(polygons)
+
+
 def _are_built_over(buildings: gpd.GeoDataFrame, ground: Ground, largest_m2: float) -> Flags:
     """Whether each is a large polygon that is all building, and not a parcel with open land."""
     shapes, building_usd = buildings.geometry.to_numpy(), buildings["building_usd"].to_numpy()
@@ -98,13 +106,8 @@ def _are_built_over(buildings: gpd.GeoDataFrame, ground: Ground, largest_m2: flo
     large[large] = ~shapely.intersects(shapely.multilinestrings(ground.defences), shapes[large])
     if not large.any():
         return large
-    polygons = shapes[area_m2 > 0]
-    one, other = shapely.STRtree(polygons).query(polygons, "dwithin", distance=0.5 / ground.frame.pixel_m)
-    apart = len(polygons) - len(set(one[one != other]))
-    are_footprints = len(polygons) >= LEAST_TO_JUDGE and apart > APART_SHARE * len(polygons)
-    return large & (
-        are_footprints | (building_usd >= BUILT_OVER_USD_PER_M2 * units_per_dollar(currency()) * area_m2)
-    )
+    is_dense = building_usd >= BUILT_OVER_USD_PER_M2 * units_per_dollar(currency()) * area_m2
+    return large & (are_footprints(shapes, ground) | is_dense)
 
 
 def _footprints(
@@ -121,6 +124,24 @@ def _footprints(
         np.maximum(SMALLEST_FOOTPRINT_M2, np.minimum(by_value_m2 / buildings["floors"], largest_m2)),
     )
     closed_m2 = np.where(_are_built_over(buildings, ground, largest_m2), area_m2, closed_m2)
+    return _closed(buildings, closed_m2, ground, strip)
+
+
+def footprints_of_pieces(pieces: gpd.GeoDataFrame, ground: Ground, strip: shapely.Geometry) -> Shapes:
+    """A square in the middle of each piece of an open parcel, sized by its value."""
+    by_value_m2 = pieces["value_usd"].to_numpy() / (USD_PER_M2 * units_per_dollar(currency()))
+    area_m2 = pieces.area.to_numpy() * ground.frame.pixel_m**2
+    return _closed(
+        pieces, np.minimum(np.maximum(by_value_m2, SMALLEST_FOOTPRINT_M2), area_m2 / 2), ground, strip
+    )
+
+
+def _closed(
+    buildings: gpd.GeoDataFrame, closed_m2: Floats, ground: Ground, strip: shapely.Geometry
+) -> Shapes:
+    """A square of that area on each building, or all of a polygon that is no larger."""
+    pixel_m, shapes = ground.frame.pixel_m, buildings.geometry.to_numpy()
+    area_m2 = shapely.area(shapes) * pixel_m**2
     anchors = centres_of(buildings["anchor"].to_numpy(), ground.frame.shape[1])
     middles: Floats = np.where(
         (area_m2 > 0)[:, None], anchors, shapely.get_coordinates(shapely.centroid(shapes))
@@ -138,7 +159,7 @@ def place_buildings(
     parcels: gpd.GeoDataFrame, ground: Ground, has_coastline: bool, largest_building_m2: float, notes: Notes
 ) -> gpd.GeoDataFrame:
     """The parcels of value whose land is mostly in the region, with shapes in pixel coordinates."""
-    frame, onset_m, strip = ground.frame, ground.onset_m(), _beside_defences(ground)
+    frame, onset_m, strip = ground.frame, ground.onset_m(), beside_defences(ground)
     warn_of_unvalued(parcels, ground, notes)
     at_stake = parcels[["total_usd", "building_usd", "contents_usd", "people"]].sum(axis=1) > 0
     parcels = parcels[at_stake].rename(columns={"total_usd": "value_usd"})
@@ -153,7 +174,7 @@ def place_buildings(
     inside, stands, adrift = shapely.covers(ground.region, shapes), {}, []
     partly_awash = np.zeros(len(shapes), dtype=bool)
     for at, shape in enumerate(shapes):
-        covered = _pixels_in(shape, frame.shape)
+        covered = pixels_in(shape, frame.shape)
         pixels = _land_of(covered, ground, has_coastline)
         partly_awash[at] = not has_coastline and len(pixels) < DRY_SHARE * len(covered)
         if not len(pixels):
@@ -161,7 +182,7 @@ def place_buildings(
         elif (
             inside[at] or shapely.contains_xy(ground.region, centres_of(pixels, frame.shape[1])).mean() >= 0.5
         ):
-            stands[at] = _stand(pixels, ground, onset_m, strip)
+            stands[at] = stand(pixels, ground, onset_m, strip)
     if not stands:
         raise InputError(
             "No asset with a value stands on land in the region. Check site.assets.crs, that x and y are not "

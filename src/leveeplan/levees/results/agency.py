@@ -8,6 +8,7 @@ import pandas as pd
 
 from leveeplan.arrays import Floats
 from leveeplan.levees.evaluate.costs import Costs
+from leveeplan.levees.ground.building_table import count_of
 from leveeplan.levees.measures.yearly import by_year_usd, in_flood
 
 BASELINE = "nothing"
@@ -72,7 +73,7 @@ def loss_by_return_period(policies: Mapping[str, Costs]) -> pd.DataFrame:
                         "return_years": return_years,
                         "level_m": level_m,
                         "loss_usd": loss_usd.sum(),
-                        "buildings": reached.sum(),
+                        "buildings": reached[: count_of(appraisal.buildings)].sum(),
                         "people": (people * reached).sum(min_count=1),
                     }
                 )

@@ -10,6 +10,7 @@ import shapely
 from leveeplan.arrays import Floats
 from leveeplan.io.shapes import Shapes
 from leveeplan.levees.ground.assumptions import DIVIDED, RELIED_ON, assumptions_from_json, assumptions_of
+from leveeplan.levees.ground.building_table import as_given, building_of
 from leveeplan.levees.ground.links import centres_of, ends_of
 from leveeplan.levees.ground.structures import IN_THE_TERRAIN
 from leveeplan.levees.problem import Problem
@@ -45,17 +46,19 @@ def _relied_on(problem: Problem, lines: Shapes | None, holds_m: Floats | None) -
 
 
 def _divided(problem: Problem, lines: Shapes | None) -> pd.DataFrame:
-    """The parcels that the lines cross, the dearest first. Each counts as lying wholly on one side."""
+    """The parcels that the lines cross, the dearest first. Where on each its value lies is not known."""
     if lines is None:
         return assumptions_of()
-    buildings = problem.appraisal.buildings
+    buildings = as_given(problem.appraisal.buildings)
+    is_spread = np.bincount(building_of(problem.appraisal.buildings)) > 1
     parcels = np.asarray(buildings["geometry"])
     crossed = np.unique(shapely.STRtree(parcels).query(lines, "intersects")[1])
     crossed = buildings.iloc[crossed].query("building_usd > 0").sort_values("value_usd", ascending=False)
     notes = [
-        f"A line crosses a parcel worth {money(usd)}, all of which is taken to lie on this side. If it has "
-        "buildings on both, give their footprints or split it."
-        for usd in crossed["value_usd"]
+        f"A line crosses a parcel worth {money(usd)}, "
+        + ("which is spread evenly over its land" if is_spread[row] else "all taken to lie on this side")
+        + ". If that is not so, give its buildings' footprints or split it."
+        for row, usd in zip(crossed.index, crossed["value_usd"], strict=True)
     ]
     anchors = centres_of(crossed["anchor"].to_numpy(), problem.ground.frame.shape[1])
     return assumptions_of(DIVIDED, notes, shapely.points(anchors))

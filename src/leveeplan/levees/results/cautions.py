@@ -10,6 +10,7 @@ from scipy import ndimage
 from leveeplan.io.notes import Notes
 from leveeplan.levees.appraisal.base import Appraisal
 from leveeplan.levees.ground.barriers import ends_of_lines
+from leveeplan.levees.ground.building_table import count_of
 from leveeplan.levees.ground.flood import Heights
 from leveeplan.levees.ground.links import centres_of
 from leveeplan.levees.results.outcome import Outcome
@@ -87,8 +88,8 @@ def _warn_of_ground_open_to_the_edge(outcome: Outcome, notes: Notes) -> None:
     if exposed["value_usd"].sum() > EXPOSED_SHARE * buildings["value_usd"].sum():
         anchor = exposed["anchor"].to_numpy()[[exposed["value_usd"].argmax()]]
         notes.warn(
-            f"Low ground joins {plural(len(exposed), 'building')} worth {money(exposed['value_usd'].sum())} "
-            f"to the edge of the terrain's data, one at "
+            f"Low ground joins {plural(count_of(exposed), 'building')} worth "
+            f"{money(exposed['value_usd'].sum())} to the edge of the terrain's data, one at "
             f"{ground.frame.place(*centres_of(anchor, ground.frame.shape[1])[0])}. The plan assumes that no "
             "water comes that way. If it can, add terrain, or widen site.grid.surroundings_m."
         )
@@ -102,6 +103,6 @@ def _warn_of_the_tide(outcome: Outcome, notes: Notes) -> None:
     if lost_usd > AWASH_SHARE * costs.total_usd:
         notes.warn(
             f"{money(lost_usd)}, or {percent(lost_usd / costs.total_usd)} of the plan's expected cost, is "
-            f"damage to {plural(int(awash.sum()), 'building')} that today's high tide reaches. If they are "
-            "piers or building pits, leave them out of site.assets or mend the terrain."
+            f"damage to {plural(count_of(buildings[awash]), 'building')} that today's high tide reaches. "
+            "If they are piers or building pits, leave them out of site.assets or mend the terrain."
         )

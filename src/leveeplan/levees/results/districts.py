@@ -12,6 +12,7 @@ from leveeplan.config.site import Districts
 from leveeplan.errors import InputError
 from leveeplan.io.notes import Notes
 from leveeplan.levees.evaluate.costs import Costs
+from leveeplan.levees.ground.building_table import building_of, count_of
 from leveeplan.levees.ground.frame import Frame
 from leveeplan.levees.ground.links import centres_of
 from leveeplan.levees.ground.prepare import in_pixels
@@ -31,24 +32,22 @@ def _area_of(buildings: pd.DataFrame, areas: gpd.GeoDataFrame, frame: Frame, not
     smallest_first = np.argsort(shapely.area(shapes)[area], kind="stable")
     placed, first = np.unique(building[smallest_first], return_index=True)
     inside = shapely.contains(shapes[area], anchors[building])  # a shared border is no overlap
-    if several := int((np.bincount(building[inside]) > 1).sum()):
+    if several := count_of(buildings[np.bincount(building[inside], minlength=len(buildings)) > 1]):
         notes.warn(f"site.districts overlap at {plural(several, 'building')}. Each counts in the smallest.")
     area_of = np.full(len(buildings), -1)
     area_of[placed] = area[smallest_first][first]
     return area_of
 
 
-def _equity_weights(income: Floats, people: pd.Series, elasticity: float, notes: Notes) -> Floats:
+def _equity_weights(income: Floats, buildings: pd.DataFrame, elasticity: float, notes: Notes) -> Floats:
     """(income / mean income) to the power of minus the elasticity; 1 where the income is not known."""
     known = ~np.isnan(income)
     if not known.any():
         raise InputError("site.districts.income is blank in every district that holds a building.")
-    if not known.all():
-        notes.warn(
-            f"With no district's income, the equity weight is 1 for {plural((~known).sum(), 'building')}."
-        )
-    heads = people.fillna(0).to_numpy()[known]
-    mean = np.average(income[known], weights=heads if heads.any() else None)
+    if unknown := count_of(buildings[~known]):
+        notes.warn(f"With no district's income, the equity weight is 1 for {plural(unknown, 'building')}.")
+    heads, building = buildings["people"].fillna(0).to_numpy()[known], building_of(buildings)[known]
+    mean = np.average(income[known], weights=heads if heads.any() else 1 / np.bincount(building)[building])
     notes.facts["equity"] = {
         "mean_income": float(mean),
         "mean_over": "people" if heads.any() else "buildings",
@@ -74,8 +73,8 @@ def place_in_districts(
         raise InputError(
             f"{layer.path}: no building lies in any of site.districts. Check site.districts.crs."
         )
-    if outside.any():
-        notes.warn(f'site.districts leave out {plural(outside.sum(), "building")}, listed as "{OUTSIDE}".')
+    if left_out := count_of(buildings[outside]):
+        notes.warn(f'site.districts leave out {plural(left_out, "building")}, listed as "{OUTSIDE}".')
 
     # Only the districts that hold a building need a name and an income.
     used, row = np.unique(np.where(outside, area_of.max(), area_of), return_inverse=True)
@@ -88,7 +87,7 @@ def place_in_districts(
             layer.income, income <= 0, "is no income. Leave it blank where it is not known"
         )
         income = np.where(outside, np.nan, income[row])
-        placed["equity_weight"] = _equity_weights(income, buildings["people"], elasticity, notes)
+        placed["equity_weight"] = _equity_weights(income, buildings, elasticity, notes)
     return placed
 
 
@@ -97,11 +96,12 @@ def by_district(policies: Mapping[str, Costs], placed: pd.DataFrame) -> pd.DataF
     without, tables = policies[BASELINE], []
     appraisal = without.appraisal
     people, district = appraisal.buildings["people"].to_numpy(dtype=float), placed["district"].to_numpy()
+    is_building = np.arange(len(people)) < count_of(appraisal.buildings)  # and not a piece of one
     design = np.abs(np.log(appraisal.return_years / DESIGN_FLOOD_YEARS)).argmin()
     for name, costs in policies.items():
         benefit_usd = without.building_damage_usd - costs.building_damage_usd
         columns = {
-            "buildings": np.ones(len(people), dtype=int),
+            "buildings": is_building.astype(int),
             "people": people,
             "value_usd": appraisal.buildings["value_usd"].to_numpy(),
             "damage_usd": costs.building_damage_usd,
@@ -109,7 +109,10 @@ def by_district(policies: Mapping[str, Costs], placed: pd.DataFrame) -> pd.DataF
         }
         for when, year in (("now", appraisal.years[0]), ("at_end", appraisal.years[-1])):
             reached = flood(costs, year, appraisal.return_surge_m[design]).reached
-            columns |= {f"buildings_flooded_{when}": reached, f"people_flooded_{when}": people * reached}
+            columns |= {
+                f"buildings_flooded_{when}": reached * is_building,
+                f"people_flooded_{when}": people * reached,
+            }
         table = pd.DataFrame(columns).groupby(district).sum(min_count=1)
         table.insert(5, "flood_return_years", appraisal.return_years[design])
         if "equity_weight" in placed:

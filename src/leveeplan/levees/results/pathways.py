@@ -6,6 +6,7 @@ from scipy.spatial import KDTree
 
 from leveeplan.arrays import Flags, Floats
 from leveeplan.levees.evaluate.evaluator import LEVEL_MARGIN_M, Evaluator
+from leveeplan.levees.ground.building_table import building_of
 from leveeplan.levees.ground.links import centres_of, crossed_links
 from leveeplan.levees.water.passes import SEA, lowest_passes
 from leveeplan.levees.works.steps import NO_STEPS, Steps
@@ -35,14 +36,14 @@ def _ways_in(
         by_place[graph.anchors] for by_place in graph.flood(graph.sills_with_m(evaluator.holds_m(steps)))
     )
     buildings = appraisal.buildings[["anchor", "value_usd", "ground_m"]].assign(level_m=level_m, entry=entry)
-    buildings = buildings[
+    buildings = buildings.assign(building=building_of(appraisal.buildings))[
         among
         & np.isfinite(level_m)
         & (level_m > np.maximum(buildings["ground_m"] + BELOW_THE_SILL_M, appraisal.lowest_m))
     ]
     basins = buildings.groupby("entry").agg(
         basin_onset_m=("level_m", "first"),
-        buildings=("anchor", "size"),
+        buildings=("building", "nunique"),
         value_behind_usd=("value_usd", "sum"),
     )
     basins = basins[basins["value_behind_usd"] >= LEAST_SHARE * basins["value_behind_usd"].sum()]

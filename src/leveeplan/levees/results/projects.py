@@ -10,6 +10,7 @@ from leveeplan.arrays import Flags
 from leveeplan.levees.evaluate.costs import Costs
 from leveeplan.levees.evaluate.evaluator import Evaluator
 from leveeplan.levees.evaluate.plans import steps_of
+from leveeplan.levees.ground.building_table import count_of
 from leveeplan.levees.ground.segments import joined_lines
 from leveeplan.levees.results.outcome import Outcome
 from leveeplan.levees.results.structures import trapped_rain_m2
@@ -109,7 +110,7 @@ def _project(outcome: Outcome, policy: str, project: int, steps: Steps) -> dict[
         "benefit_usd": avoided_usd.sum(),
         "net_present_value_usd": without.total_usd - costs.total_usd,
         "benefit_cost_ratio": avoided_usd.sum() / (build_usd + upkeep_usd) if build_usd > 0.5 else np.nan,
-        "buildings_protected": len(protected),
+        "buildings_protected": count_of(protected),
         "value_protected_usd": protected["value_usd"].sum(),
         "people_protected": protected["people"].sum(min_count=1),
         "keeps_dry_to_m": _keeps_dry_to_m(costs, without),

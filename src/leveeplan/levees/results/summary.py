@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from leveeplan.arrays import Floats
+from leveeplan.levees.ground.building_table import as_given, summed
 from leveeplan.levees.ground.flood import Heights
 from leveeplan.levees.results.agency import BASELINE
 from leveeplan.levees.results.measures import measure_columns
@@ -26,9 +27,10 @@ def _saving(total_usd: float, nothing_usd: float) -> float:
 
 def added_damage_usd(outcome: Outcome, policy: str) -> Floats:
     """The expected damage that a plan adds to each building, as by turning water towards it, or else 0."""
-    without_usd = outcome.costs[BASELINE].building_damage_usd
-    added_usd = outcome.costs[policy].building_damage_usd - without_usd
-    worth_usd = outcome.evaluator.appraisal.worth_usd
+    buildings = outcome.evaluator.appraisal.buildings
+    without_usd = summed(buildings, outcome.costs[BASELINE].building_damage_usd)
+    added_usd = summed(buildings, outcome.costs[policy].building_damage_usd) - without_usd
+    worth_usd = summed(buildings, outcome.evaluator.appraisal.worth_usd)
     return added_usd * (added_usd > np.maximum(WORSE_BY * without_usd, WORSE_BY_OF_WORTH * worth_usd))
 
 
@@ -123,7 +125,8 @@ def lines_layer(outcome: Outcome) -> gpd.GeoDataFrame:
 
 def buildings_layer(outcome: Outcome, onsets_m: Mapping[str, Heights]) -> gpd.GeoDataFrame:
     """`onsets_m` has, by the name of a column, the onset of each building's pixel."""
-    buildings = outcome.evaluator.appraisal.buildings
+    rows = outcome.evaluator.appraisal.buildings
+    buildings = as_given(rows)
     layer = buildings[["value_usd", "building_usd", "people", "ground_m", "onset_m"]].copy()
     layer.insert(0, "id", buildings.get("id", ""))  # parcels stored by an earlier version have none
     for name, onset_m in onsets_m.items():
@@ -133,6 +136,6 @@ def buildings_layer(outcome: Outcome, onsets_m: Mapping[str, Heights]) -> gpd.Ge
         ("damage_with_plan_usd", "fixed"),
         ("damage_with_triggers_usd", "triggers"),
     ):
-        layer[name] = outcome.costs[policy].building_damage_usd
+        layer[name] = summed(rows, outcome.costs[policy].building_damage_usd)
     shapes = outcome.evaluator.problem.ground.frame.to_map(buildings["geometry"])
     return gpd.GeoDataFrame(layer.replace(np.inf, np.nan).join(measure_columns(outcome)), geometry=shapes)

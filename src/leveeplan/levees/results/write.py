@@ -16,6 +16,7 @@ from leveeplan.levees.candidates.generate import Candidates
 from leveeplan.levees.evaluate.must_protect import read_standard
 from leveeplan.levees.evaluate.own_measures import read_own_measures
 from leveeplan.levees.evaluate.own_plans import read_own_plan
+from leveeplan.levees.ground.building_table import as_given
 from leveeplan.levees.ground.flood import Heights
 from leveeplan.levees.problem import Problem
 from leveeplan.levees.reading import labelled
@@ -66,7 +67,7 @@ def earlier_notes(files: list[PathLike]) -> Notes:
 def _write_onsets(outcome: Outcome, label: str, files: Mapping[str, PathLike]) -> dict[str, Heights]:
     """One raster at a time, as each may be large. Returns the buildings' onsets with the plans."""
     evaluator, onsets_m = outcome.evaluator, {}
-    ground, anchors = evaluator.problem.ground, evaluator.appraisal.buildings["anchor"].to_numpy()
+    ground, anchors = evaluator.problem.ground, as_given(evaluator.appraisal.buildings)["anchor"].to_numpy()
     today_m = ground.onset_m()
     for name, steps, words in (
         ("onset", NO_STEPS, "today"),

@@ -9,6 +9,7 @@ import shapely
 
 from leveeplan.arrays import Flags, Floats, Integers
 from leveeplan.io.shapes import Shapes
+from leveeplan.levees.ground.building_table import as_given
 from leveeplan.levees.results.projects import LEAST_BENEFIT_USD
 from leveeplan.page.maps.outlines import outlines
 from leveeplan.page.maps.water import ONSETS, first_wet
@@ -58,7 +59,7 @@ def _in_blocks(
 
 def drawn_buildings(results: Results, levels_m: Floats, more: Mapping[str, np.ndarray]) -> dict[str, Any]:
     """Each building's outline and figures. `more` has further numbers for each."""
-    given = results.problem.appraisal.buildings
+    given = as_given(results.problem.appraisal.buildings)
     shapes, footprints = (np.asarray(given[name]) for name in ("geometry", "footprint"))
     shapes = np.where((shapely.area(shapes) > 0) | shapely.is_empty(footprints), shapes, footprints)
     shapes = np.where(

@@ -11,6 +11,7 @@ import shapely
 from leveeplan.arrays import Floats
 from leveeplan.files import PathLike
 from leveeplan.io.shapes import Bounds, Shapes
+from leveeplan.levees.ground.building_table import as_given
 from leveeplan.levees.results.design_storm import design_storm
 from leveeplan.page import wording
 from leveeplan.page.maps import simulated as flowing
@@ -49,7 +50,10 @@ def opening_view(results: Results) -> Bounds:
 def _storm_view(results: Results, simulated: flowing.Simulated) -> Bounds:
     """The buildings that the storm wets, and what is built against it."""
     wet = np.isfinite([state.depth_m for state in simulated.states[:2]]).any(axis=0)
-    buildings, lines = np.asarray(results.problem.appraisal.buildings["geometry"]), results.lines_of()
+    buildings, lines = (
+        np.asarray(as_given(results.problem.appraisal.buildings)["geometry"]),
+        results.lines_of(),
+    )
     shapes = np.r_[buildings[wet], lines.geometry[lines["is_now"]]]
     return _view_of(shapes, results) if len(shapes) else opening_view(results)
 

@@ -53,8 +53,8 @@ class Simulated(NamedTuple):
 
 def _at_buildings(results: Results, flooded: Flooded, peak_m: float, onset_m: Floats) -> pd.DataFrame:
     """As on the depth rasters, only a breach may wet what still water does not reach."""
-    floods = flooded.floods
-    real = floods.is_breach | is_wet(peak_m, onset_m[floods.building])
+    floods, onset_m = flooded.floods, np.append(onset_m, -np.inf)  # the last stands for pieces of parcels
+    real = floods.is_breach | is_wet(peak_m, onset_m.take(floods.building, mode="clip"))
     return loss_by_building(results.problem.appraisal, Floods._make(column[real] for column in floods))
 
 
@@ -63,17 +63,18 @@ def _state(
 ) -> State:
     """`onset_m` is the buildings' in this state. One of the storms has frames."""
     held_m, highest_m, tables = [], [], []
+    anchors, ground_m = model.anchors[: len(onset_m)], model.ground_m[: len(onset_m)]  # without the pieces
     for storm in storms:
         flooded = model.flood(walls, storm)
         held_m.append(flooded.held_m)
         highest_m.append(flooded.highest_m)
         tables.append(_at_buildings(results, flooded, storm.peak_m, onset_m))
         if storm.frames:
-            cell, home = patch.of(flooded.cell_of).astype(np.int64), flooded.cell_of.ravel()[model.anchors]
-            frames_m, depth_m = flooded.frames_m, tables[-1]["held_level_m"].to_numpy() - model.ground_m
+            cell, home = patch.of(flooded.cell_of).astype(np.int64), flooded.cell_of.ravel()[anchors]
+            frames_m, depth_m = flooded.frames_m, tables[-1]["held_level_m"].to_numpy() - ground_m
     # A building that is wet only between two frames counts from its highest.
     at_home_m = frames_m[:, home]
-    first_frame = (at_home_m >= np.minimum(model.ground_m, at_home_m.max(axis=0))).argmax(axis=0)
+    first_frame = (at_home_m >= np.minimum(ground_m, at_home_m.max(axis=0))).argmax(axis=0)
     held, breached = (
         np.array([table[name].notna() for table in tables]) for name in ("held_level_m", "level_m")
     )

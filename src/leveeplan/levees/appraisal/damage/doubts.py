@@ -7,6 +7,7 @@ import pandas as pd
 
 from leveeplan.config.site import METRES_PER
 from leveeplan.levees.appraisal.damage.curves import Curve
+from leveeplan.levees.ground.building_table import building_of
 from leveeplan.words import money, plural
 
 DEEPEST_PUBLISHED_M = 7.5  # Hazus's curves end at 24 ft, and JRC's at 6 m
@@ -51,7 +52,10 @@ def odd_curves(curves: Sequence[Curve], file: str) -> Iterator[str]:
 
 def uses_with_values(buildings: pd.DataFrame) -> str:
     """Such as `"barn" (3 buildings, $1.2M)`, the dearest uses first."""
-    by_use = buildings.groupby("use")["building_usd"].agg(["size", "sum"]).sort_values("sum", ascending=False)
+    by_use = buildings.assign(building=building_of(buildings)).groupby("use")
+    by_use = by_use.agg(size=("building", "nunique"), sum=("building_usd", "sum")).sort_values(
+        "sum", ascending=False
+    )
     named = [
         f'"{use}" ({plural(count, "building")}, {money(usd)})'
         for use, count, usd in by_use.head(MOST_NAMED).itertuples()

@@ -22,6 +22,7 @@ from leveeplan.levees.appraisal.damage.doubts import odd_curves, odd_floors, use
 from leveeplan.levees.appraisal.damage.occupancy import HOME, HOMES, NAMES, occupancy_of
 from leveeplan.levees.appraisal.damage.published import family_at, published_curves, title
 from leveeplan.levees.flooding import is_wet
+from leveeplan.levees.ground.building_table import as_given, count_of
 
 # FEMA's coastal defaults
 SLAB_FLOOR_M = 1 * METRES_PER["ft"]
@@ -244,7 +245,7 @@ class Exposure:
         said, is_slip = self._fallen_back()
         if said and is_slip:
             yield said
-        yield from odd_floors(self._buildings)
+        yield from odd_floors(as_given(self._buildings))
 
     @property
     def notes(self) -> list[str]:
@@ -276,8 +277,8 @@ class Exposure:
                 "only the lowest {:g} storeys are damaged",
             ),
         ]
-        building_usd, rows = buildings["building_usd"].to_numpy(dtype=float), []
+        rows = []
         for what, where, values, wording in defaults:
-            for value, usd in pd.Series(building_usd[where]).groupby(np.asarray(values)[where]):
-                rows.append((what, wording.format(value), len(usd), usd.sum()))
+            for value, some in buildings[where].groupby(np.asarray(values)[where]):
+                rows.append((what, wording.format(value), count_of(some), float(some["building_usd"].sum())))
         return pd.DataFrame(rows, columns=ASSUMED_COLUMNS)
