@@ -59,7 +59,7 @@ class Structures(Settings):
     """Prices on top of a levee's. Those left out have their defaults, or with `paper` are 0."""
 
     tide_gate_usd_per_m: Amount | None = None
-    """For each metre of a creek's width. By default 150,000, which is our assumption."""
+    """For each metre of a creek's or a culvert's width. By default 150,000, which is our assumption."""
     street_gate_usd: Amount | None = None
     """For a gate or ramp where a line crosses one of `site.places`. By default 250,000, our assumption."""
     outfall_usd: Amount | None = None

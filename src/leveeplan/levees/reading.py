@@ -1,6 +1,7 @@
 """A study's ground, buildings, sea and settings, put together."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -48,6 +49,8 @@ def problem_of(
     notes: Notes,
 ) -> Problem:
     """Put the parts together. `settings` must have been filled from a case."""
+    if settings.appraisal == "paper" and len(ground.openings):  # it prices no gate
+        ground = replace(ground, allows_gates=False)
     appraisal = appraise(settings, accounting, seas, buildings)
     if settings.appraisal != "paper":
         spread = with_pieces(buildings, ground, settings.largest_building_m2, appraisal.highest_m, notes)

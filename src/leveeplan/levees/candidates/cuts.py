@@ -7,9 +7,11 @@ import numpy as np
 
 from leveeplan.arrays import Flags, Floats, Integers
 from leveeplan.levees.candidates.cells import Cells
+from leveeplan.levees.candidates.gates import with_gates
 from leveeplan.levees.candidates.mincut import dry_side
 from leveeplan.levees.candidates.wet_graph import Edges, cut_links, open_links, wet_edges, wet_nodes
 from leveeplan.levees.ground.flood import Heights
+from leveeplan.levees.ground.gates import NO_RUN
 from leveeplan.levees.ground.links import steps
 from leveeplan.levees.problem import Problem
 
@@ -56,16 +58,19 @@ def cuts_at(
     onset_m: Heights,
     cells: Cells,
     used: Flags,
+    run: Integers,
     kept_dry: Integers = NO_PIXELS,
-) -> Iterator[Integers]:
-    """The links between pixels of each cut. `avoided_usd` is by building, and `used` is kept up to date.
+) -> Iterator[tuple[Integers, Integers]]:
+    """Yield each cut's links between pixels, and the culverts that it gives a gate.
 
+    `avoided_usd` is by building, `used` is kept up to date, and `run` is from `gates.run_of_pairs`.
     Every cut goes round those of the pixels `kept_dry` that any line can, whatever that costs.
     """
     ground, appraisal, around = problem.ground, problem.appraisal, steps(problem.ground.frame.shape[1])
     flowing, wet = open_links(ground.passages(), onset_m, level_m), onset_m < level_m
     sources = ground.sources[wet[ground.sources]]
-    joined = np.r_[ground.openings[wet[ground.openings].all(axis=1)], np.c_[sources[1:], sources[:-1]]]
+    is_wet = wet[ground.openings].all(axis=1)
+    joined = np.r_[ground.openings[is_wet & (run == NO_RUN)], np.c_[sources[1:], sources[:-1]]]
     node, nodes = wet_nodes(flowing, wet, around, joined, cells)
     del wet
     home = node[appraisal.buildings["anchor"].to_numpy()]
@@ -76,6 +81,9 @@ def cuts_at(
     if not (forced if len(kept_dry) else stakes_usd).any():
         return
     edges = wet_edges(flowing, around, ground.heights_m.ravel(), ground.tidal.ravel(), node, cells, level_m)
+    edges = with_gates(
+        edges, node, run, is_wet & (run != NO_RUN) & (np.ptp(node[ground.openings], axis=1) > 0), problem
+    )
     cutter, ashore = (
         _Cutter(edges, stakes_usd / ground.frame.pixel_m, used),
         np.arange(nodes) != node[sources[0]],
@@ -87,4 +95,5 @@ def cuts_at(
     ]
     for family, discount in families:
         for dry, cut in cutter.between(family, discount, ashore, forced, bool(forced.any())):
-            yield cut_links(flowing, around, node, dry, np.unique(edges.owner[cut]), cells)
+            owners = np.unique(edges.owner[cut])
+            yield cut_links(flowing, around, node, dry, owners[owners >= 0], cells), -1 - owners[owners < 0]

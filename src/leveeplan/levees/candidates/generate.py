@@ -20,6 +20,7 @@ from leveeplan.levees.candidates.cells import (
     with_barriers,
 )
 from leveeplan.levees.candidates.cuts import NO_PIXELS, cuts_at
+from leveeplan.levees.candidates.gates import gate_lines, run_of_pairs
 from leveeplan.levees.candidates.overlay import overlay
 from leveeplan.levees.candidates.tracing import trace
 from leveeplan.levees.evaluate.guides import guided
@@ -91,6 +92,8 @@ def find_candidates(problem: Problem) -> Candidates:
     choices = [cells, with_barriers(cells, problem)] if appraisal.settings.barriers else [cells]
     used = np.zeros(len(cells.closed), dtype=bool)
     cuts: list[tuple[Floats, int]] = []
+    gates = gate_lines(ground, obstacles)
+    run, gated_for = run_of_pairs(ground, gates), np.zeros((len(gates), len(crests_m)), dtype=bool)
     standard = problem.standard
     called_for = standard.crests_called_for(crests_m - appraisal.freeboard_m).tolist() if standard else []
     for crest in sorted({*_crests_to_cut(len(crests_m)), *called_for[-1:]}, reverse=True):
@@ -101,9 +104,15 @@ def find_candidates(problem: Problem) -> Candidates:
         if standard and called_for and crest >= called_for[0]:
             kept_dry.insert(0, standard.pixels[standard.threatened])
         for choice, pixels in itertools.product(choices, kept_dry):
-            for links in cuts_at(level_m, avoided_usd[:, crest], problem, onset_m, choice, used, pixels):
-                cuts.append((trace(links, level_m, ground, obstacles), crest))
+            for links, gated in cuts_at(
+                level_m, avoided_usd[:, crest], problem, onset_m, choice, used, run, pixels
+            ):
+                gated_for[gated, crest] = True
+                if len(links):
+                    cuts.append((trace(links, level_m, ground, obstacles), crest))
     stretches, drawn_for = overlay(cuts, crests_m, side, problem, obstacles)
+    is_used = gated_for.any(axis=1)
+    stretches, drawn_for = np.r_[stretches, gates[is_used]], np.r_[drawn_for, gated_for[is_used]]
     log.info(
         "%d cuts on cells of %.3g m for crests %s: %d stretches, %.1f km",
         len(cuts),

@@ -53,7 +53,7 @@ def _closing_usd_per_m(
 @njit(cache=True)
 def open_links(passages: Passages, onset_m: Heights, level_m: float) -> Bits:
     """[pixel]: a bit for each of its four links along which that level flows today."""
-    _, steps, marks, raised, sill_m, _ = passages
+    _, steps, marks, raised, sill_m, _, _ = passages
     flowing = np.zeros(len(onset_m), np.uint8)
     for pixel in range(len(onset_m)):
         if onset_m[pixel] < level_m:

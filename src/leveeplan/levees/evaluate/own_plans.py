@@ -20,6 +20,8 @@ from leveeplan.io.shapes import Shapes, path_of, read_layer
 from leveeplan.levees.evaluate.plans import projects_of
 from leveeplan.levees.ground.barriers import ends_of_lines, odd_crests
 from leveeplan.levees.ground.building_table import count_of
+from leveeplan.levees.ground.gates import NO_RUN
+from leveeplan.levees.ground.links import segments_of
 from leveeplan.levees.ground.segments import SAME_PLACE
 from leveeplan.levees.ground.structures import OPENING
 from leveeplan.levees.problem import Problem
@@ -30,6 +32,7 @@ OUR_LAYER = "levees"
 READ_COLUMNS = ("crest_m", "build_year", "trigger_rise_m", "project", "policy")
 OPEN_BELOW_M = 0.25  # an end on ground this far under what its crest holds is worth a warning
 HIGHEST_TRIGGER_M = 20
+LONGEST_GATE_M = 25.0  # a shorter line across a culvert is its gate, and may lie under the ground
 
 
 def with_plan_layer(layer: Layer, ours: str = OUR_LAYER) -> Layer:
@@ -147,22 +150,29 @@ def _remark_on(plan: gpd.GeoDataFrame, name: str, problem: Problem, notes: Notes
     """It is costed as drawn, whatever is found here."""
     ground, appraisal = problem.ground, problem.appraisal
     lines, crest_m = plan.geometry.to_numpy(), plan["crest_m"].to_numpy()
-    for finding in odd_crests(lines, crest_m, ground.heights_m, ground.frame, appraisal.seas.tide_m):
-        notes.warn(f"{name}: {finding} Crests are in metres on the water's datum.")
+    segments, line = segments_of(lines)
+    is_wall = shapely.length(lines) * ground.frame.pixel_m > LONGEST_GATE_M
+    is_wall |= ~np.isin(np.arange(len(lines)), line[ground.gate_runs.crossed_by(segments)[0]])
+    if is_wall.any():
+        walls = lines[is_wall], crest_m[is_wall]
+        for finding in odd_crests(*walls, ground.heights_m, ground.frame, appraisal.seas.tide_m):
+            notes.warn(f"{name}: {finding} Crests are in metres on the water's datum.")
     crossed = shapely.STRtree(np.asarray(appraisal.buildings["footprint"])).query(lines, "crosses")[1]
     if count := count_of(appraisal.buildings.iloc[crossed]):
         notes.warn(f"{name}: it crosses {plural(count, 'building')}, and pays only for their land.")
-    openings = ground.structures[(ground.structures["kind"] == OPENING) & ~ground.structures["has_flap"]]
+    openings = ground.structures[ground.gate_runs.of_row == NO_RUN]
+    openings = openings[(openings["kind"] == OPENING) & ~openings["has_flap"]]
     if len(under := shapely.STRtree(openings["geometry"].to_numpy()).query(lines, "crosses")[1]):
         notes.warn(
-            f"{name}: water still passes under it by {openings['name'].iloc[under[0]]}. To shut an opening, "
-            "draw the line round its mouth."
+            f"{name}: water still passes under it by {openings['name'].iloc[under[0]]}. No drain that "
+            "branches gets a gate, nor any with `appraisal: paper`. Draw the line round its mouth."
         )
     if shapely.crosses(lines, ground.no_build).any() or shapely.within(lines, ground.no_build).any():
         notes.warn(f"{name}: it enters site.no_build.")
     ends = ends_of_lines(lines).reshape(-1, 2)
     end, other = shapely.STRtree(lines).query(shapely.points(ends), "dwithin", distance=SAME_PLACE)
     met = np.isin(np.arange(len(ends)), end[other != end // 2]) | np.repeat(shapely.is_closed(lines), 2)
+    met |= ground.gate_runs.are_beside(ends, ground.frame.pixel_m)
     beside = ends[:, None] + np.array([(0, 0), (0.5, 0), (-0.5, 0), (0, 0.5), (0, -0.5)])
     high_m = np.maximum(
         ground.height_at_m(beside.reshape(-1, 2)).reshape(-1, 5).max(axis=1),

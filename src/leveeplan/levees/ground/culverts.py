@@ -20,6 +20,19 @@ class Culverts(NamedTuple):
     width_m: Floats
     height_m: Floats
     has_flap: Flags
+    row: Integers  # of the structures' table
+    gate_m: Floats  # the level up to which a gate shuts it, or minus infinity
+
+
+def ungated(pixels: Integers, width_m: Floats, height_m: Floats, has_flap: bool = False) -> Culverts:
+    """Culverts with no gate, and no row yet."""
+    count = len(pixels)
+    return Culverts(
+        pixels, width_m, height_m, np.full(count, has_flap), np.full(count, -1), np.full(count, -np.inf)
+    )
+
+
+NO_CULVERTS = ungated(np.zeros((0, 2), np.int64), np.zeros(0), np.zeros(0))
 
 
 def _one_pixel_each(mouths: pd.DataFrame, raised: Integers, columns: int) -> pd.DataFrame:
@@ -37,13 +50,14 @@ def culverts_of(openings: pd.DataFrame, heights_m: Heights, raised: Integers) ->
     sizes = openings[["width_m", "height_m"]].fillna(
         {"width_m": UNSIZED_WIDTH_M, "height_m": UNSIZED_HEIGHT_M}
     )
-    parts = [Culverts(np.zeros((0, 2), np.int64), np.zeros(0), np.zeros(0), np.zeros(0, dtype=bool))]
+    parts = [NO_CULVERTS]
     for has_flap, some in openings.groupby("has_flap"):
         mouths = mouths_of(some["geometry"].to_numpy(), heights_m)
         pixels, line = paired_with_the_lowest(_one_pixel_each(mouths, raised, heights_m.shape[1]))
         sizes_m = sizes.loc[some.index].to_numpy(float)[line]
         smaller_m = sizes_m[np.arange(len(line)), sizes_m.prod(axis=2).argmin(axis=1)]
-        parts.append(Culverts(pixels, smaller_m[:, 0], smaller_m[:, 1], np.full(len(line), has_flap)))
+        ways = ungated(pixels, smaller_m[:, 0], smaller_m[:, 1], bool(has_flap))
+        parts.append(ways._replace(row=some.index.to_numpy()[line[:, 0]]))
     return Culverts._make(map(np.concatenate, zip(*parts, strict=True)))
 
 

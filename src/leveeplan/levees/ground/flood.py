@@ -23,10 +23,15 @@ class Passages(NamedTuple):
     raised: Integers  # links, in order
     sill_m: Heights  # of each of those
     openings: Integers  # [from | to, opening], each both ways, in order
+    gate_m: Heights  # of each of those: the level up to which a gate shuts it, or minus infinity
 
 
 def passages_of(
-    heights_m: Heights, links: Integers, sill_m: Floats | Heights, openings: Integers
+    heights_m: Heights,
+    links: Integers,
+    sill_m: Floats | Heights,
+    openings: Integers,
+    gate_m: Floats | None = None,
 ) -> Passages:
     """A link that is raised several times has the highest of its sills. `openings` is [opening, end]."""
     raised, which = np.unique(links, return_inverse=True)
@@ -36,9 +41,14 @@ def passages_of(
     for pixels, first_bit in zip(ends_of(raised, width), (0, 4), strict=True):
         np.bitwise_or.at(marks, pixels, (1 << (first_bit + raised % 4)).astype(np.uint16))
     marks[openings.ravel()] |= _OPENING
-    both_ways = np.unique(np.concatenate([openings, openings[:, ::-1]]), axis=0)
+    both_ways, which = np.unique(np.concatenate([openings, openings[:, ::-1]]), axis=0, return_inverse=True)
+    lowest_m = np.full(len(both_ways), -np.inf if gate_m is None else np.inf, dtype=np.float32)
+    if gate_m is not None:  # of two pipes side by side, the less shut one counts
+        np.minimum.at(lowest_m, which, np.tile(gate_m, 2).astype(np.float32))
     around = np.concatenate([steps(width), -steps(width)])
-    return Passages(heights_m.ravel(), around, marks, raised, highest_m, np.ascontiguousarray(both_ways.T))
+    return Passages(
+        heights_m.ravel(), around, marks, raised, highest_m, np.ascontiguousarray(both_ways.T), lowest_m
+    )
 
 
 def link_sills_m(passages: Passages, links: Integers) -> Heights:
@@ -71,7 +81,7 @@ def spread(
 
     Levels under `floor_m` count as it, which saves sorting the sea bed.
     """
-    heights_m, steps, marks, raised, sill_m, openings = passages
+    heights_m, steps, marks, raised, sill_m, openings, gate_m = passages
     level_m = np.full(len(heights_m), np.inf, np.float32)
     bits, labelled = level_m.view(np.int32), len(seed_labels) > 0
     label = np.full(len(level_m) if labelled else 0, -1, np.int32)
@@ -108,6 +118,8 @@ def spread(
             there_m = max(here_m, heights_m[other])
             if way < 8 and mark >> way & 1:
                 there_m = max(there_m, raised_sill_m(raised, sill_m, pixel, other, way))
+            elif way >= 8:
+                there_m = max(there_m, gate_m[first + way - 8])
             if there_m < level_m[other] and there_m < highest_m:
                 level_m[other] = there_m
                 if labelled:

@@ -19,6 +19,7 @@ from leveeplan.levees.ground.culverts import Culverts, culverts_of, turned_seawa
 from leveeplan.levees.ground.drainage import Drainage, drainage_of
 from leveeplan.levees.ground.flood import Heights, Passages, onsets_m, passages_of
 from leveeplan.levees.ground.frame import Frame, frame_from
+from leveeplan.levees.ground.gates import Runs, runs_of
 from leveeplan.levees.ground.links import crossed_links, pixels_at, segments_of
 from leveeplan.levees.ground.lookup import Greatest
 from leveeplan.levees.ground.places import place_table
@@ -63,6 +64,7 @@ class Ground:
     places: gpd.GeoDataFrame = field(default_factory=place_table)  # streets and points, with a `name`
     assumptions: pd.DataFrame = field(default_factory=assumptions_of)  # see assumptions.py
     caveat: str = ""  # why lines on this terrain are only rough, if they are
+    allows_gates: bool = True  # whether a line across a culvert shuts it
 
     @cached_property
     def defences(self) -> Shapes:
@@ -89,9 +91,15 @@ class Ground:
         culverts = culverts_of(table, self.heights_m, self.raised)
         return turned_seaward(culverts, self.onset_m()) if culverts.has_flap.any() else culverts
 
-    def culverts(self) -> Culverts:
-        """The openings as flowing water takes them, with those that have a flap."""
-        return self._culverts
+    def culverts(self, segments: Floats | None = None, holds_m: Floats | None = None) -> Culverts:
+        """The openings as flowing water takes them, with their flaps, and the gates of any segments."""
+        if segments is None or holds_m is None:
+            return self._culverts
+        return self._culverts._replace(gate_m=self.gate_runs.held_m(segments, holds_m)[self._culverts.row])
+
+    @cached_property
+    def gate_runs(self) -> Runs:
+        return runs_of(self.structures, self.allows_gates)
 
     @cached_property
     def streets(self) -> Shapes:
@@ -104,13 +112,14 @@ class Ground:
     def height_at_m(self, points: Floats) -> Heights:
         return self.heights_m.ravel()[pixels_at(points, self.frame.shape)]
 
-    def passages(self, links: Integers | None = None, sill_m: Floats | None = None) -> Passages:
-        """The terrain as the flood takes it: today's, or with more links raised."""
-        if links is None or sill_m is None:
+    def passages(self, segments: Floats | None = None, holds_m: Floats | None = None) -> Passages:
+        """The terrain as the flood takes it: today's, or with segments that hold up to those levels."""
+        if segments is None or holds_m is None:
             return passages_of(self.heights_m, self.raised, self.sill_m, self.openings)
-        return passages_of(
-            self.heights_m, np.r_[self.raised, links], np.r_[self.sill_m, sill_m], self.openings
-        )
+        segment, links = crossed_links(segments, self.frame.shape)
+        raised, sill_m = np.r_[self.raised, links], np.r_[self.sill_m, holds_m[segment]]
+        gate_m = self.gate_runs.held_m(segments, holds_m)[self.opened_by[:, 0]]
+        return passages_of(self.heights_m, raised, sill_m, self.openings, gate_m)
 
     def onset_m(
         self, lines: Shapes | None = None, holds_m: Floats | None = None, highest_m: float = np.inf
@@ -123,8 +132,7 @@ class Ground:
             passages = self.passages()
         else:
             segments, line = segments_of(lines)
-            segment, links = crossed_links(segments, self.frame.shape)
-            passages = self.passages(links, holds_m[line[segment]])
+            passages = self.passages(segments, holds_m[line])
         return onsets_m(passages, self.sources, highest_m=highest_m).reshape(self.frame.shape)
 
 

@@ -10,7 +10,7 @@ from scipy.spatial import KDTree
 
 from leveeplan.arrays import Floats, Integers
 from leveeplan.io.shapes import Shapes
-from leveeplan.levees.ground.links import segments_of
+from leveeplan.levees.ground.links import NUDGE, segments_of
 
 SAME_PLACE = 1e-3  # of a pixel
 
@@ -50,6 +50,19 @@ def distinct_segments(lines: Shapes) -> Segments:
     pairs = np.sort(np.column_stack([vertex[:-1], vertex[1:]])[joined], axis=1)
     pairs, segment = np.unique(pairs, axis=0, return_inverse=True)
     return Segments(vertices[pairs], line[on[1:][joined]], segment)
+
+
+def meetings(segments: Floats, routes: Floats, tree: shapely.STRtree) -> tuple[Integers, Integers, Floats]:
+    """Find each segment and route that cross, and how far along the segment. `tree` holds the routes.
+
+    The segments are nudged, so that a crossing at a vertex of either is found exactly once.
+    """
+    nudged = segments + NUDGE
+    segment, route = tree.query(shapely.linestrings(nudged), "intersects")
+    normal = (routes[route, 1] - routes[route, 0])[:, ::-1] * (1, -1)
+    before, after = (((nudged[segment, end] - routes[route, 0]) * normal).sum(axis=1) for end in (0, 1))
+    across = before != after
+    return segment[across], route[across], before[across] / (before - after)[across]
 
 
 def joined_lines(segments: Floats) -> Shapes:

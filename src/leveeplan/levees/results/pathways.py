@@ -7,7 +7,7 @@ from scipy.spatial import KDTree
 from leveeplan.arrays import Flags, Floats
 from leveeplan.levees.evaluate.evaluator import LEVEL_MARGIN_M, Evaluator
 from leveeplan.levees.ground.building_table import building_of
-from leveeplan.levees.ground.links import centres_of, crossed_links
+from leveeplan.levees.ground.links import centres_of
 from leveeplan.levees.water.passes import SEA, lowest_passes
 from leveeplan.levees.works.steps import NO_STEPS, Steps
 
@@ -55,9 +55,8 @@ def _ways_in(
     # Each building is a seed of its own, so that a basin's rim is parted among many.
     seeds = buildings.join(basins, on="entry", how="inner").drop_duplicates("anchor")
     built = evaluator.segments.points[np.isfinite(evaluator.crests_m(steps))]
-    links = crossed_links(built, ground.frame.shape)[1]
     passes = lowest_passes(
-        ground.passages(links, np.full(len(links), np.inf)),
+        ground.passages(built, np.full(len(built), np.inf)),
         np.r_[ground.sources, seeds["anchor"]],
         np.r_[np.full(len(ground.sources), SEA), 1 + np.arange(len(seeds))],
         appraisal.lowest_m,

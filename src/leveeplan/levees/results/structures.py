@@ -9,10 +9,9 @@ from leveeplan.io.notes import Notes
 from leveeplan.levees.evaluate.evaluator import Evaluator
 from leveeplan.levees.evaluate.plans import steps_of
 from leveeplan.levees.flooding import DRY_WITHIN_M
-from leveeplan.levees.ground.segments import groups_of
+from leveeplan.levees.ground.segments import groups_of, meetings
 from leveeplan.levees.results.outcome import Outcome
 from leveeplan.levees.works.crossings import BARRIER, TIDE_GATE
-from leveeplan.levees.works.routes import meetings
 from leveeplan.levees.works.steps import Steps
 from leveeplan.words import money, plural
 

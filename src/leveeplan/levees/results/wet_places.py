@@ -12,7 +12,6 @@ from leveeplan.levees.evaluate.evaluator import Evaluator, evaluator_for
 from leveeplan.levees.evaluate.shortfall import fails_under_crest_m, wet_in_storm
 from leveeplan.levees.flooding import is_wet
 from leveeplan.levees.ground.flood import onsets_m
-from leveeplan.levees.ground.links import crossed_links
 from leveeplan.levees.results.cautions import onset_from_the_edge_m
 from leveeplan.levees.results.outcome import Outcome
 from leveeplan.levees.standard import Standard
@@ -33,8 +32,9 @@ def _wet_pixels(evaluator: Evaluator, standard: Standard, built: Steps, tide_m: 
     def onset_m(holds_m: Floats) -> Floats:
         if not np.isfinite(holds_m).any():
             return standard.today_m[:, None]
-        segment, links = crossed_links(evaluator.segments.points[np.isfinite(holds_m)], ground.frame.shape)
-        passages = ground.passages(links, holds_m[np.isfinite(holds_m)][segment])
+        passages = ground.passages(
+            evaluator.segments.points[np.isfinite(holds_m)], holds_m[np.isfinite(holds_m)]
+        )
         return onsets_m(passages, ground.sources)[standard.pixels, None].astype(float)
 
     holds_m, is_barrier = evaluator.holds_m(built), evaluator.profile.is_barrier

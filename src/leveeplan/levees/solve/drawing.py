@@ -36,6 +36,8 @@ def _trimmed(line: shapely.LineString, crest_m: float, problem: Problem) -> list
     """Cut a line's long runs over high ground out of it. There it costs nothing and stops no water."""
     ground, pieces = problem.ground, pieces_of(segments_of(np.array([line]))[0])
     high = ground.height_at_m(pieces.middles) >= crest_m + problem.appraisal.settings.tie_in_m - DRY_WITHIN_M
+    if len(ground.gate_runs.lines):  # a gate in a culvert stops water under any ground
+        high &= problem.unit_costs.along(segments_of(np.array([line]))[0]).gated_from_m >= crest_m
     edges = np.r_[0, np.cumsum(pieces.lengths)]
     middles, (reach, shortest) = (
         (edges[1:] + edges[:-1]) / 2,

@@ -134,7 +134,9 @@ class _Run:
         graphs, decisions = bands.graphs(), incumbent.decisions
         stakes = stakes_usd(stretches.evaluator.appraisal, decisions, bands.levels_m, graphs, self.sharings)
         dry = staying_dry(stretches.evaluator.problem.standard, decisions, bands.levels_m, graphs)
-        program = levee_program(stretches, decisions, graphs, stakes, incumbent.budget_usd, self.search.sites, dry)
+        program = levee_program(
+            stretches, decisions, graphs, stakes, incumbent.budget_usd, self.search.sites, dry
+        )
         self.rows = len(program.row_lower)
         effort = self.solver.effort * min(1.0, ROWS_AT_FULL_EFFORT / self.rows) * self.search.branching
         self.allowance.solver = self.solver.model_copy(update={"effort": effort})

@@ -23,9 +23,10 @@ def at_least(crests: Flags) -> Flags:
 
 
 def anchorage_m(problem: Problem, points: Floats) -> Floats:
-    """The highest crest that ties in at each point: into ground, a defence, or the terrain's edge."""
+    """The highest crest that ties in at each point: into ground, a defence, a gate or the terrain's edge."""
     ground = problem.ground
     defence_m = Greatest(ground.defences, ground.defence_crest_m, SAME_PLACE).at(points, -np.inf)
+    defence_m[ground.gate_runs.are_beside(points, ground.frame.pixel_m)] = np.inf
     return (
         np.maximum(ground.height_at_m(points), defence_m)
         - problem.appraisal.settings.tie_in_m

@@ -25,7 +25,7 @@ SEA = 0
 
 @dataclass(frozen=True, eq=False)
 class PassGraph:
-    """Its edges are the links that the lines cross, and then the natural passes."""
+    """Its edges are the links and the culverts that the lines cross, and then the natural passes."""
 
     places: int
     ends: Integers  # [edge, 2]
@@ -63,6 +63,13 @@ def pass_graph(
     links, crossed = np.unique(crossings, return_inverse=True)
     sides = np.column_stack(ends_of(links, ground.frame.shape[1]))
     link_sill_m = np.maximum(link_sills_m(ground.passages(), links), np.float32(lowest_m))
+    gating, pairs = _gated_pairs(ground, segments)
+    pairs, pair = np.unique(pairs, return_inverse=True)
+    segment, crossed = np.r_[segment, gating], np.r_[crossed, len(links) + pair]
+    sides = np.r_[sides, ground.openings[pairs]]
+    link_sill_m = np.r_[
+        link_sill_m, ground.heights_m.ravel()[ground.openings[pairs]].max(axis=1, initial=lowest_m)
+    ]
 
     pixels = np.unique(np.r_[sides.ravel(), anchors])
     # A source is a place too, reached from the sea at its own height.
@@ -71,7 +78,7 @@ def pass_graph(
     sources = np.setdiff1d(ground.sources, pixels)
     seeds, labels = np.r_[sources, pixels], np.r_[np.full(len(sources), SEA), 1 + np.arange(len(pixels))]
     natural = lowest_passes(
-        ground.passages(links, np.full(len(links), np.inf)), seeds, labels, lowest_m, highest_m
+        ground.passages(segments, np.full(len(segments), np.inf)), seeds, labels, lowest_m, highest_m
     )
     ends = np.r_[natural.ends, np.column_stack([np.full(len(shore), SEA), 1 + shore])]
     pass_m, pixel = np.r_[natural.level_m, shore_m], np.r_[natural.pixel, pixels[shore]]
@@ -85,6 +92,15 @@ def pass_graph(
         crossed_by=segment,
         anchors=1 + pixels.searchsorted(anchors),
     )
+
+
+def _gated_pairs(ground: Ground, segments: Floats) -> tuple[Integers, Integers]:
+    """Each segment that crosses a culvert, with each of the rows of `ground.openings` that its gate parts."""
+    segment, run, _ = ground.gate_runs.crossed_by(segments)
+    of_pair = ground.gate_runs.of_row[ground.opened_by[:, 0]]
+    pairs = np.flatnonzero(np.isin(of_pair, run))
+    gate, pair = np.nonzero(run[:, None] == of_pair[pairs])
+    return segment[gate], pairs[pair]
 
 
 def _spanning_tree(places: int, ends: Integers, pass_m: Heights) -> Integers:
@@ -114,7 +130,7 @@ def lowest_passes(
 def _passes(
     passages: Passages, level_m: Heights, label: Labels, highest_m: float
 ) -> tuple[Integers, Heights, Integers]:
-    heights_m, steps, marks, raised, sills_m, openings = passages
+    heights_m, steps, marks, raised, sills_m, openings, gate_m = passages
     lowest = {np.int64(-1): (np.float32(0), 0)}
     lowest.clear()
 
@@ -141,7 +157,7 @@ def _passes(
     for at in range(openings.shape[1]):
         pixel, other = openings[0, at], openings[1, at]
         if label[pixel] != label[other]:
-            meet(pixel, other, heights_m[other])
+            meet(pixel, other, max(heights_m[other], gate_m[at]))
     pairs, pixels = np.empty((2, len(lowest)), np.int64)
     pass_m = np.empty(len(lowest), np.float32)
     for at, (pair, (level, pixel)) in enumerate(lowest.items()):

@@ -11,6 +11,7 @@ from leveeplan.levees.ground.links import EAST, SOUTH, centres_of, ends_of
 from leveeplan.levees.ground.waterways import CREEK, Waterways
 
 BARRIER, TIDE_GATE, STREET_GATE, OUTFALL = "barrier", "tide gate", "street gate", "outfall"
+CULVERT_GATE = "culvert gate"
 
 
 class Crossings(NamedTuple):
@@ -38,6 +39,18 @@ def share_at_links(segments: Floats, links: Integers, width: int) -> Floats:
     normal = (second - first)[:, ::-1] * (1, -1)
     to_link, whole = ((point - segments[:, 0]) * normal for point in (first, segments[:, 1]))
     return np.clip(to_link.sum(axis=1) / whole.sum(axis=1), 0, 1)
+
+
+def culvert_gates(segments: Floats, ground: Ground, usd_per_m: float) -> Crossings:
+    """Where the segments cross culverts. Any crest that could stop water in one needs its gate."""
+    runs = ground.gate_runs
+    segment, run, share = runs.crossed_by(segments)
+    lowest_m = np.full(len(runs.lines) + 1, np.inf)
+    np.minimum.at(lowest_m, runs.of_row[ground.opened_by], ground.heights_m.ravel()[ground.openings])
+    width_m = runs.width_m[run]
+    return Crossings(
+        segment, share, np.full(len(run), CULVERT_GATE), width_m, lowest_m[run], width_m * usd_per_m
+    )
 
 
 def closures(

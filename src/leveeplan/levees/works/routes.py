@@ -9,25 +9,13 @@ from numpy.typing import NDArray
 
 from leveeplan.arrays import Floats, Integers
 from leveeplan.levees.ground.ground import Ground
-from leveeplan.levees.ground.links import NUDGE, pieces_of, pixels_at, segments_of, steps
+from leveeplan.levees.ground.links import pieces_of, pixels_at, segments_of, steps
+from leveeplan.levees.ground.segments import meetings
 from leveeplan.levees.ground.waterways import link_between
 from leveeplan.levees.works.crossings import OUTFALL, STREET_GATE, Crossings
 
 LEAST_DRAIN_M2 = 10_000.0  # a smaller area's rain is left to the ditch at the line's foot
 WHOLE_OUTFALL_M2 = 400_000.0  # an outfall for a smaller area costs its share of the price
-
-
-def meetings(segments: Floats, routes: Floats, tree: shapely.STRtree) -> tuple[Integers, Integers, Floats]:
-    """Find each segment and route that cross, and how far along the segment. `tree` holds the routes.
-
-    The segments are nudged, so that a crossing at a vertex of either is found exactly once.
-    """
-    nudged = segments + NUDGE
-    segment, route = tree.query(shapely.linestrings(nudged), "intersects")
-    normal = (routes[route, 1] - routes[route, 0])[:, ::-1] * (1, -1)
-    before, after = (((nudged[segment, end] - routes[route, 0]) * normal).sum(axis=1) for end in (0, 1))
-    across = before != after
-    return segment[across], route[across], before[across] / (before - after)[across]
 
 
 @dataclass(frozen=True, eq=False)

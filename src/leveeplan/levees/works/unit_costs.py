@@ -16,7 +16,14 @@ from leveeplan.levees.ground.ground import Ground
 from leveeplan.levees.ground.links import Pieces, centres_of, pieces_of, pixels_at
 from leveeplan.levees.ground.lookup import Greatest
 from leveeplan.levees.ground.waterways import ASHORE, CHANNEL, Waterways
-from leveeplan.levees.works.crossings import BARRIER, Crossings, closures, together
+from leveeplan.levees.works.crossings import (
+    BARRIER,
+    CULVERT_GATE,
+    Crossings,
+    closures,
+    culvert_gates,
+    together,
+)
 from leveeplan.levees.works.jobs import Jobs
 from leveeplan.levees.works.raising import crest_under_m
 from leveeplan.levees.works.routes import Routes, routes_of
@@ -37,7 +44,8 @@ class Profile:
     land_usd_per_m: Floats
     min_height_m: float
     crossings: Crossings
-    jobs: Jobs
+    start_usd: float
+    pixel_m: float
 
     @cached_property
     def crossing_piece(self) -> Integers:
@@ -47,6 +55,17 @@ class Profile:
         start_m = ends_m[first] - self.length_m[first]
         at_m = start_m + self.crossings.share * (ends_m[after - 1] - start_m)
         return ends_m.searchsorted(at_m).clip(first, after - 1)
+
+    @cached_property
+    def gated_from_m(self) -> Floats:
+        """The crest above which each piece has a gate in a culvert under it, or infinity."""
+        from_m, is_gate = np.full(len(self.base_m), np.inf), self.crossings.kind == CULVERT_GATE
+        np.minimum.at(from_m, self.crossing_piece[is_gate], self.crossings.base_m[is_gate])
+        return from_m
+
+    @cached_property
+    def jobs(self) -> Jobs:
+        return Jobs(self.start_usd, self.pieces, np.minimum(self.base_m, self.gated_from_m), self.pixel_m)
 
     @cached_property
     def is_barrier(self) -> Flags:
@@ -116,9 +135,11 @@ class UnitCosts:
         waterways = Waterways(ground.water_kind, ground.tide_held)
         if len(waterways.closed_by(segments)[0]):  # most lines close none, which saves mapping the room
             waterways = self.waterways
-        prices = map(self.price_usd, ("barrier_usd_per_m", "tide_gate_usd_per_m"))
+        barrier_usd, gate_usd = map(self.price_usd, ("barrier_usd_per_m", "tide_gate_usd_per_m"))
         return together(
-            closures(segments, ground, waterways, *prices), self.routes.crossed_by(segments, ground)
+            closures(segments, ground, waterways, barrier_usd, gate_usd),
+            culvert_gates(segments, ground, gate_usd),
+            self.routes.crossed_by(segments, ground),
         )
 
     @property
@@ -161,17 +182,17 @@ class UnitCosts:
         standing_m = crest_under_m(pieces, ground, must_follow[at])
         wet_factor = np.where(ground.tidal.ravel()[pixels], self.settings.over_water_factor, 1.0)
         on_defence = np.isfinite(standing_m)
-        base_m = np.maximum(ground.heights_m.ravel()[pixels][at], standing_m)
         return Profile(
             segments=len(segments),
             pieces=pieces,
             length_m=pieces.lengths * ground.frame.pixel_m,
-            base_m=base_m,
+            base_m=np.maximum(ground.heights_m.ravel()[pixels][at], standing_m),
             on_defence=on_defence,
             usd_per_m2=self.by_area.at(centres, self.usd_per_m2)[at]
             * np.where(on_defence, 1.0, wet_factor[at]),
             land_usd_per_m=np.where(on_defence, 0.0, self.land.at(centres, 0.0)[at]),
             min_height_m=self.min_height_m,
             crossings=self.crossings(segments),
-            jobs=Jobs(self.price_usd("start_usd"), pieces, base_m, ground.frame.pixel_m),
+            start_usd=self.price_usd("start_usd"),
+            pixel_m=ground.frame.pixel_m,
         )

@@ -55,12 +55,16 @@ def _write_cells(values: np.ndarray, kind: str, file: Path) -> None:
         values.astype(kind).tofile(scratch)
 
 
-def _drains(ground: Ground, grid: Grid, placement: Affine) -> Floats:
-    """A row for each culvert between two active cells: its ends, its type and its capacity."""
-    culverts = ground.culverts()
+def _drains(ground: Ground, walls: Walls, peak_m: float, grid: Grid, placement: Affine) -> Floats:
+    """A row for each culvert between two active cells: its ends, its type and its capacity.
+
+    One whose gate holds the storm is left out.
+    """
+    culverts = ground.culverts(*walls)
     ends = np.floor(grid.to_cells(centres_of(culverts.pixels.ravel(), ground.frame.shape[1]))) + 0.5
     cells = pixels_at(ends, grid.mask.shape).reshape(-1, 2)
     real = (grid.mask.ravel()[cells] != INACTIVE).all(axis=1) & (cells[:, 0] != cells[:, 1])
+    real &= culverts.gate_m < peak_m
     capacity = CULVERT_COEFFICIENT * culverts.width_m * culverts.height_m * math.sqrt(2 * g)
     kind = np.where(culverts.has_flap, CHECK_VALVE, CULVERT)
     return np.c_[_placed(ends, placement).reshape(-1, 4), kind, capacity][real]
@@ -107,7 +111,7 @@ def write_sfincs(problem: Problem, walls: Walls, label: str, folder: PathLike, n
     gauge = np.argwhere(grid.mask == BOUNDARY)[:1, ::-1].astype(float) + 0.5
     write_text(folder / "sfincs.bnd", _rows(_placed(gauge, placement), "%.3f %.3f"))
     write_text(folder / "sfincs.bzs", _rows(np.c_[STEP_S * np.arange(len(sea_m)), sea_m], "%.1f %.4f"))
-    drains = _drains(ground, grid, placement)
+    drains = _drains(ground, walls, storm.peak_m, grid, placement)
     write_text(folder / "sfincs.drn", _rows(drains, "%.3f %.3f %.3f %.3f %d %.3f 0 0 0 0"))
 
     (x0, y0), cell_m = placement * (0, rows), round(math.hypot(placement.a, placement.d), 7)

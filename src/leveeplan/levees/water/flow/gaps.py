@@ -4,14 +4,13 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from leveeplan.levees.ground.culverts import Culverts
+from leveeplan.levees.ground.culverts import NO_CULVERTS, Culverts, ungated
 from leveeplan.levees.ground.ground import Ground
 from leveeplan.levees.ground.links import crossed_links, ends_of
 from leveeplan.levees.water.flow.mesh import Walls, free_ends
 
 WIDEST_PIXELS = 4.0
 LEVEL_WITHIN_M = 0.25  # a gap with a more uneven floor is left to the pixels, which show that floor
-NO_GAPS = Culverts(np.zeros((0, 2), np.int64), np.zeros(0), np.zeros(0), np.zeros(0, dtype=bool))
 
 
 def with_gaps_measured(walls: Walls, ground: Ground) -> tuple[Walls, Culverts]:
@@ -24,7 +23,7 @@ def with_gaps_measured(walls: Walls, ground: Ground) -> tuple[Walls, Culverts]:
     pairs = free[KDTree(points[free]).query_pairs(WIDEST_PIXELS, output_type="ndarray")]
     pairs = pairs[(np.bincount(pairs.ravel())[pairs] == 1).all(axis=1)]  # among three ends, no gap is plain
     if not len(pairs):
-        return walls, NO_GAPS
+        return walls, NO_CULVERTS
     walled, lines = crossed_links(walls.segments, shape)[1], shapely.linestrings(walls.segments)
     found = []
     for pair in pairs:
@@ -39,7 +38,7 @@ def with_gaps_measured(walls: Walls, ground: Ground) -> tuple[Walls, Culverts]:
             width_m = np.hypot(*(join[1] - join[0])) * ground.frame.pixel_m
             found.append((join, holds_m, pixels[floor_m.argmin()], width_m, holds_m - floor_m.min()))
     if not found:
-        return walls, NO_GAPS
+        return walls, NO_CULVERTS
     joins, crests_m, pixels, widths_m, heights_m = map(np.array, zip(*found, strict=True))
     closed = Walls(np.r_[walls.segments, joins], np.r_[walls.holds_m, crests_m])
-    return closed, Culverts(pixels, widths_m, heights_m, np.zeros(len(found), dtype=bool))
+    return closed, ungated(pixels, widths_m, heights_m)

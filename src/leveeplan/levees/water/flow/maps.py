@@ -8,7 +8,6 @@ import numpy as np
 from leveeplan.levees.flooding import Floods, is_wet
 from leveeplan.levees.ground.flood import Heights, onsets_m
 from leveeplan.levees.ground.ground import Ground
-from leveeplan.levees.ground.links import crossed_links
 from leveeplan.levees.water.flow.hydrograph import Hydrograph
 from leveeplan.levees.water.flow.mesh import Walls
 from leveeplan.levees.water.flow.model import WET_FROM_M, FlowModel
@@ -24,8 +23,7 @@ class FloodMap(NamedTuple):
 
 def _reached(ground: Ground, walls: Walls, peak_m: float) -> np.ndarray:
     """The pixels that still water of that level reaches."""
-    segment, links = crossed_links(walls.segments, ground.frame.shape)
-    onset_m = onsets_m(ground.passages(links, walls.holds_m[segment]), ground.sources, peak_m - 1, peak_m)
+    onset_m = onsets_m(ground.passages(*walls), ground.sources, peak_m - 1, peak_m)
     return is_wet(peak_m, onset_m).reshape(ground.frame.shape)
 
 

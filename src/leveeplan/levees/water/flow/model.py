@@ -111,7 +111,7 @@ class FlowModel:
     def _ladder(self) -> list[Hydrograph]:
         return list(map(self.storm, self.storms.peaks_m, self.storms.tides_m))
 
-    def _town(self, walls: Walls, gaps: Culverts, mesh: Mesh) -> Town:
+    def _town(self, walls: Walls, pipes: Culverts, gaps: Culverts, mesh: Mesh) -> Town:
         (curves, curve_of), sites = self._fragility, NO_SITES
         if self.settings.breaches:
             sites = breach_sites(
@@ -122,7 +122,7 @@ class FlowModel:
                 curve_of,
                 self.settings.breach_width_m,
             )
-        return Town(self._plain, mesh, gaps, sites, curves, self.storms.tides_m[0])
+        return Town(self._plain, mesh, pipes, gaps, sites, curves, self.storms.tides_m[0])
 
     @cached_property
     def _dry_to_m(self) -> Floats:
@@ -153,9 +153,13 @@ class FlowModel:
         return self._states.get(key, lambda: tuple(self._each_peak(walls, count)))
 
     def _each_peak(self, walls: Walls, count: int) -> Iterator[Floods]:
+        pipes = self.ground.culverts(*walls)
         walls, gaps = with_gaps_measured(walls, self.ground)
         with self._plain.divided(walls) as mesh:
-            town, home = self._town(walls, gaps, mesh), mesh.cell_of.ravel()[self.anchors].astype(np.int64)
+            town, home = (
+                self._town(walls, pipes, gaps, mesh),
+                mesh.cell_of.ravel()[self.anchors].astype(np.int64),
+            )
         self.work.cells += town.count
         for storm in self._ladder[:count]:
             wanted = np.zeros(town.count + 1, dtype=bool)
@@ -182,9 +186,10 @@ class FlowModel:
 
     def flood(self, walls: Walls, storm: Hydrograph) -> Flooded:
         """Run one storm everywhere, also where no building stands. It may not pass the highest peak."""
+        pipes = self.ground.culverts(*walls)
         walls, gaps = with_gaps_measured(walls, self.ground)
         with self._plain.divided(walls) as mesh:
-            town, cell_of = self._town(walls, gaps, mesh), mesh.cell_of.copy()
+            town, cell_of = self._town(walls, pipes, gaps, mesh), mesh.cell_of.copy()
         home = cell_of.ravel()[self.anchors].astype(np.int64)
         held_m = np.append(np.where(town.is_sea, storm.peak_m, -np.inf), -np.inf)
         highest_m, found = held_m.copy(), [self._at_sea(town, home, storm.peak_m)]

@@ -69,6 +69,7 @@ class Town:
         self,
         plain: Floodplain,
         mesh: Mesh,
+        pipes: Culverts,
         gaps: Culverts,
         sites: Sites,
         curves: Sequence[Fragility],
@@ -90,7 +91,6 @@ class Town:
         is_wide &= (self.links.sill_m < tide_m) & (self.links.sill_m == self.links.ground_m)
         self.is_sea[ends[is_wide & self.is_sea[ends].any(axis=1)]] = True
 
-        pipes = ground.culverts()
         pipes = pipes._replace(width_m=CULVERT_COEFFICIENT * pipes.width_m)
         culverts = Culverts._make(map(np.concatenate, zip(pipes, gaps, strict=True)))
         joins = cell_of[np.r_[culverts.pixels, sites.joins]].astype(np.int64)
@@ -98,9 +98,10 @@ class Town:
         beside = np.where(beside == DRY, joins, beside)
         nothing, everything = np.zeros(len(sites.crest_m), dtype=bool), np.full(len(culverts.pixels), -np.inf)
         real = (joins != DRY).all(axis=1) & (joins[:, 0] != joins[:, 1])
+        invert_m = ground.heights_m.ravel()[culverts.pixels].max(axis=1, initial=-np.inf)
         columns = (
             joins,
-            np.r_[ground.heights_m.ravel()[culverts.pixels].max(axis=1, initial=-np.inf), sites.invert_m],
+            np.r_[np.maximum(invert_m, culverts.gate_m.astype(np.float32)), sites.invert_m],
             np.r_[culverts.width_m, WEIR_COEFFICIENT * sites.width_m],
             np.r_[culverts.height_m, np.full(len(nothing), 1e6)],
             np.r_[culverts.has_flap, nothing],
