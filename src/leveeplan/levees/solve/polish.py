@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from leveeplan.levees.evaluate.evaluator import Evaluator
+from leveeplan.levees.solve.loose_ends import LooseEnds
 from leveeplan.levees.solve.moves import Move, Moves
 from leveeplan.levees.works.steps import Steps
 
@@ -24,7 +25,7 @@ class Polisher:
         assert evaluator.problem.flow
         self.evaluator, self.guide, self.flow = evaluator, guide, evaluator.problem.flow
         self.moves, self.steps = Moves(evaluator, with_triggers), start
-        self.total_usd = evaluator.costs(start).total_usd
+        self.total_usd, self.loose_ends = evaluator.costs(start).total_usd, LooseEnds(evaluator)
 
     def polish(self, donors: Sequence[Steps], most_work: float) -> bool:
         """Make changes while they gain. Returns whether all were tried before `most_work` was used up."""
@@ -57,8 +58,14 @@ class Polisher:
         small_raises = self.moves.small_raises
         return self.evaluator.is_within_budget(steps) and small_raises(steps) <= small_raises(self.steps)
 
+    def _stays_tied(self, steps: Steps) -> bool:
+        """Little may flow round a loose end in the model, but it would scour, so no change may leave one."""
+        return self.loose_ends.count(steps) <= self.loose_ends.count(self.steps)
+
     def _keep_if_under(self, most_usd: float, steps: Steps, name: tuple) -> bool:
-        if not self._is_legal(steps) or (total_usd := self.evaluator.costs(steps).total_usd) > most_usd:
+        if not self._stays_tied(steps) or not self._is_legal(steps):
+            return False
+        if (total_usd := self.evaluator.costs(steps).total_usd) > most_usd:
             return False
         log.info("%s: %.0f to %.0f", name[0], self.total_usd, total_usd)
         self.steps, self.total_usd = steps, total_usd
@@ -71,8 +78,12 @@ class Polisher:
         """
         now, moves = self.guide.costs(self.steps), list(moves)
         for name, made in moves:
-            if name not in promise:
-                costs = self.guide.costs(made(), like=now)
+            if name in promise:
+                continue
+            if not self._stays_tied(steps := made()):
+                promise[name] = TRIED
+            else:
+                costs = self.guide.costs(steps, like=now)
                 damage_usd, gain_usd = costs.damage_usd - now.damage_usd, now.total_usd - costs.total_usd
                 shifted_usd = abs(damage_usd) + abs(gain_usd + damage_usd)
                 matters = shifted_usd > LEAST_GAIN * self.total_usd

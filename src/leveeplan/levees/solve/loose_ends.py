@@ -1,0 +1,35 @@
+"""The ends of a plan's lines that water could go round."""
+
+import numpy as np
+import shapely
+
+from leveeplan.levees.evaluate.evaluator import Evaluator
+from leveeplan.levees.ground.barriers import ends_of_lines
+from leveeplan.levees.ground.segments import SAME_PLACE
+from leveeplan.levees.solve.stretches import anchorage_m
+from leveeplan.levees.works.steps import Steps
+
+
+class LooseEnds:
+    """Counts them in any plan on one evaluator's lines."""
+
+    def __init__(self, evaluator: Evaluator) -> None:
+        lines = evaluator.lines
+        ends = ends_of_lines(lines).reshape(-1, 2)
+        self.tied_to_m = anchorage_m(evaluator.problem, ends).reshape(-1, 2)
+        self.tied_to_m[shapely.is_closed(lines)] = np.inf
+        # A line carries on from an end if it passes through it, and is not just the same line again.
+        end, other = shapely.STRtree(lines).query(shapely.points(ends), "dwithin", distance=SAME_PLACE)
+        near = shapely.intersection(lines[other], shapely.buffer(shapely.points(ends[end]), 100 * SAME_PLACE))
+        goes_on = ~shapely.covers(shapely.buffer(lines[end // 2], 2 * SAME_PLACE), near)
+        self.meets = np.zeros((len(lines), 2, len(lines)), dtype=bool)
+        self.meets[end // 2, end % 2, other] = goes_on
+
+    def count(self, steps: Steps) -> int:
+        """The ends that meet neither ground as high as their crest, nor such a line that stands by then."""
+        holds = steps.crest_m >= steps.crest_m[:, None] - 1e-6
+        holds &= (steps.period <= steps.period[:, None]) & (
+            steps.trigger_rise_m <= steps.trigger_rise_m[:, None]
+        )
+        is_met = (self.meets[steps.line][..., steps.line] & holds[:, None]).any(axis=2)
+        return int((~is_met & (self.tied_to_m[steps.line] < steps.crest_m[:, None])).sum())
