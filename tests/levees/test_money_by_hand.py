@@ -17,7 +17,7 @@ from leveeplan.levees.results.projects import projects
 from leveeplan.levees.results.summary import lines_layer, summary
 from leveeplan.levees.results.unseen import unseen_seas
 
-PRACTICE = PAPER | {"appraisal": "practice"}
+PRACTICE = PAPER | {"appraisal": "practice", "start_usd": 0}
 
 
 @pytest.fixture(scope="module")

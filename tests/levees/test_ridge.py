@@ -158,6 +158,7 @@ def test_freeboard_upkeep_uplift_and_dear_areas(tmp_path):
     levees = PAPER | {
         "appraisal": "practice",
         "cost_uplift": 0.5,
+        "start_usd": 0,
         "unit_costs": {"path": "dear.gpkg", "cost": "usd"},
     }
     costs = ridge(tmp_path, levees=levees).outcome(wall=lines(ACROSS, crest_m=[3.0])).costs["wall"]

@@ -12,7 +12,7 @@ from leveeplan.levees.results.structures import structures, warn_of_barriers
 from leveeplan.levees.results.summary import lines_layer
 
 BED_M = -2.0
-PRACTICE = PAPER | {"appraisal": "practice", "freeboard_m": 0}
+PRACTICE = PAPER | {"appraisal": "practice", "freeboard_m": 0, "start_usd": 0}
 BESIDE_THE_DOCK = ((-90, 40), (-90, 80), (70, 40), (70, 80))
 
 
