@@ -130,7 +130,8 @@ class Levees(Settings):
     corridor_m: Amount = 10.0
     """The width of land that is bought where a line crosses a parcel, at the parcel's land value."""
     setback_m: Annotated[Number, Field(ge=0.25, le=50)] | None = None
-    """Our lines keep this far from a building, except on a defence. By default 1, or with `paper` 0.25."""
+    """Our lines keep this far from a building, except on a defence. By default 1, our assumption for a
+    floodwall, or with `paper` 0.25. An earth levee needs far more."""
     largest_building_m2: Amount = 5000.0
     """No line crosses a built-on polygon up to this size. Nor a larger one, unless it has open land. With
     `practice`, a larger parcel's value is spread over its land."""
