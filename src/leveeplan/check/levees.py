@@ -16,6 +16,7 @@ from leveeplan.levees.appraisal.seas import read_seas
 from leveeplan.levees.evaluate.must_protect import read_standard
 from leveeplan.levees.evaluate.own_measures import read_own_measures
 from leveeplan.levees.evaluate.own_plans import read_own_plan
+from leveeplan.levees.ground.building_table import count_of
 from leveeplan.levees.problem import Problem
 from leveeplan.levees.reading import problem_of
 from leveeplan.levees.results import agency
@@ -80,8 +81,9 @@ def inspect_levees(study: Study, out: Path, notes: Notes) -> Findings:
         name: read_own_plan(plan, f"levees.own_plans.{name}", problem, notes)
         for name, plan in settings.own_plans.items()
     }
+    rows = problem.appraisal.buildings
     lists = [
-        f"Own measures {name}: {plural(len(one.building), 'building')}."
+        f"Own measures {name}: {plural(count_of(rows.iloc[one.building]), 'building')}."
         for name, one in read_own_measures(problem, notes).items()
     ]
     warn_of_the_start(problem.appraisal, notes)
