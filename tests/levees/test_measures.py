@@ -119,7 +119,11 @@ def two_basins(seed, **levees):
     for first, width in GAPS:
         heights_m[3, first - 1 : first - 1 + width] = round(random.uniform(1.3, 2.0), 2)
     pixels = [(random.integers(6, 10), column) for column in (2, 6, 10, 13)]
-    levees = {"budget_usd": [0.15e6, 0.3e6, 0.45e6, 5e6][seed % 4], "measures": PRICES} | levees
+    levees = {
+        "start_usd": 0,
+        "budget_usd": [0.15e6, 0.3e6, 0.45e6, 5e6][seed % 4],
+        "measures": PRICES,
+    } | levees
     usd, seas = 10 ** random.uniform(4.8, 5.7, 4), tiny_seas([0.05, 0.45], [0.7, 0.3])
     problem = tiny_problem(tiny_ground(heights_m), pixels, usd, seas, **levees)
     lines = shapely.linestrings([[(first - 0.5, 4.3), (first + width + 0.5, 4.3)] for first, width in GAPS])
