@@ -11,8 +11,8 @@ from leveeplan.levees.ground.ground import Ground
 from leveeplan.levees.ground.links import EAST, SOUTH, centres_of, crossed_links, ends_of, steps
 from leveeplan.levees.ground.segments import groups_of
 from leveeplan.levees.ground.structures import IN_THE_TERRAIN
+from leveeplan.levees.water.flow.faces import Crests
 from leveeplan.levees.water.flow.mesh import Walls
-from leveeplan.levees.water.flow.tables import Crests
 
 SPACING_M = 500.0  # an unbroken run of defence has a breach site about this often
 DIKE_HALF_WIDTH_M = 30.0  # the terrain may show a defence's own body, so the ground behind is sought this far

@@ -1,7 +1,7 @@
 """Storage cells: the parts of the terrain that can each be taken to have one water level.
 
-A cell is the catchment of one hollow, within one square of a lattice. It never spans a defence, a line or
-a neck in the terrain, so that all water that passes those goes by a link, which can limit it.
+A cell is the catchment of one hollow, within one square of a lattice. It never spans a defence, a line, a
+neck or a brink, so that all water that passes those goes by a link, which can limit it.
 """
 
 from typing import NamedTuple
@@ -21,6 +21,8 @@ ALWAYS_FULL_M = 0.25  # under high tide
 SORTING_BINS = 4096
 # Necks are found as the sills of a terrain in which scree falls away from every height.
 SCREE_SLOPE, NECK_SILL_M, NECK_REACH_M = 0.05, 0.25, 30.0
+# A brink is a drop at least this deep and this steep, from a shelf that is level for this far.
+BRINK_M, BRINK_SLOPE, SHELF_M = 0.5, 0.1, 5.0
 
 
 class Terrain(NamedTuple):
@@ -35,17 +37,9 @@ class Terrain(NamedTuple):
     top_m: float  # no water stands higher
 
 
-class Labelling(NamedTuple):
-    """Which cell each pixel is in, and where it lies in it. All are [row, column]."""
-
-    cell: Labels
-    facing: Labels  # the pixel across the nearest part of its cell's border, or -1
-    distance: NDArray[np.uint8]  # to that border, in pixels
-
-
 @kernel
 def label_squares(
-    terrain: Terrain, cut: NDArray[np.uint8], corners: Integers, labelling: Labelling, first_cell: int
+    terrain: Terrain, cut: NDArray[np.uint8], corners: Integers, cell_of: Labels, first_cell: int
 ) -> int:
     """Divide some squares into cells, numbered from `first_cell`, and return the next free number.
 
@@ -66,18 +60,35 @@ def label_squares(
             for direction, down, across in ((EAST, 0, 1), (SOUTH, 1, 0)):
                 there = row + down, column + across
                 if there[0] < low.shape[0] and there[1] < low.shape[1] and low[row, column] and low[there]:
-                    if room[row, column] != room[there] or cut[top + row, left + column] >> direction & 1:
+                    if (
+                        room[row, column] != room[there]
+                        or cut[top + row, left + column] >> direction & 1
+                        or _is_brink(terrain, top + row, left + column, down, across)
+                    ):
                         outlet[row, column] = outlet[there] = True
                     else:
                         joined[row, column] |= 1 << direction
         cell, count = _catchments(ground_m, low, joined, outlet, RIPPLE_M, PUDDLE_SHARE_M * side**2)
         for row, column in np.ndindex(ground_m.shape):
-            labelling.cell[top + row, left + column] = (
-                first_cell + cell[row, column] if low[row, column] else DRY
-            )
-        _face_the_borders(terrain, labelling, cell, top, left)
+            cell_of[top + row, left + column] = first_cell + cell[row, column] if low[row, column] else DRY
         first_cell += count
     return first_cell
+
+
+@inner
+def _is_brink(terrain: Terrain, row: int, column: int, down: int, across: int) -> bool:
+    """Whether level ground ends in a drop between a pixel and its neighbour, as at a quay or a cutting."""
+    heights_m = terrain.heights_m
+    if heights_m[row, column] < heights_m[row + down, column + across]:
+        row, column, down, across = row + down, column + across, -down, -across
+    edge_m = heights_m[row, column]
+    drop_m = edge_m - heights_m[row + down, column + across]
+    if terrain.tidal[row, column] or drop_m < max(BRINK_M, BRINK_SLOPE * terrain.pixel_m):
+        return False
+    for back in range(1, 1 + max(1, round(SHELF_M / terrain.pixel_m))):
+        if not abs(heights_m[row - back * down, column - back * across] - edge_m) < drop_m / 4:
+            return False  # at the latest on the raster's rim, which is infinitely high
+    return True
 
 
 @inner
@@ -222,35 +233,3 @@ def _catchments(
             label[home], count = count, count + 1
         label[pixel] = label[home]
     return label.reshape(ground_m.shape), count
-
-
-@inner
-def _face_the_borders(terrain: Terrain, labelling: Labelling, cell: Labels, top: int, left: int) -> None:
-    """Find each pixel's nearest border with another cell, by a breadth-first search within its own."""
-    (rows, columns), width = cell.shape, terrain.heights_m.shape[1]
-    facing = labelling.facing[top : top + rows, left : left + columns]
-    distance = labelling.distance[top : top + rows, left : left + columns]
-    queue, queued, ways = np.empty((cell.size, 2), np.int64), 0, ((0, 1), (1, 0), (0, -1), (-1, 0))
-    for row, column in np.ndindex(rows, columns):
-        lowest_m, facing[row, column], distance[row, column] = terrain.top_m, -1, 0
-        for down, across in ways:
-            r, c = row + down, column + across
-            if cell[row, column] == DRY or (
-                0 <= r < rows and 0 <= c < columns and cell[r, c] == cell[row, column]
-            ):
-                continue
-            if terrain.heights_m[top + r, left + c] < lowest_m:
-                lowest_m, facing[row, column] = (
-                    terrain.heights_m[top + r, left + c],
-                    (top + r) * width + left + c,
-                )
-        if facing[row, column] >= 0:
-            queue[queued, 0], queue[queued, 1], queued = row, column, queued + 1
-    at = 0
-    while at < queued:
-        row, column, at = queue[at, 0], queue[at, 1], at + 1
-        for down, across in ways:
-            r, c = row + down, column + across
-            if 0 <= r < rows and 0 <= c < columns and cell[r, c] == cell[row, column] and facing[r, c] < 0:
-                facing[r, c], distance[r, c] = facing[row, column], min(int(distance[row, column]) + 1, 254)
-                queue[queued, 0], queue[queued, 1], queued = r, c, queued + 1

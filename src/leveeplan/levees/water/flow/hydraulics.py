@@ -7,8 +7,9 @@ import numpy as np
 
 from leveeplan.arrays import Floats
 from leveeplan.levees.ground.flood import Heights
+from leveeplan.levees.water.flow.bins import LAST, NODES
 from leveeplan.levees.water.flow.compiled import inlined, inner
-from leveeplan.levees.water.flow.tables import GRAVITY, LAST, NODES
+from leveeplan.levees.water.flow.tables import GRAVITY
 
 DROWNED_FROM = 2 / 3  # of the head: a higher tailwater holds back the flow over a crest
 _PER_STEP = 1 / np.diff(NODES)

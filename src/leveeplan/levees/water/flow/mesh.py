@@ -16,8 +16,10 @@ from leveeplan.levees.ground.flood import Heights, Labels
 from leveeplan.levees.ground.ground import Ground
 from leveeplan.levees.ground.links import NUDGE, crossed_links, ends_of, segments_of
 from leveeplan.levees.ground.segments import SAME_PLACE
-from leveeplan.levees.water.flow.cells import DRY, Labelling, Terrain, label_squares
-from leveeplan.levees.water.flow.tables import LAST, Cells, Crests, Links, measure_cells, measure_links
+from leveeplan.levees.water.flow.bins import LAST
+from leveeplan.levees.water.flow.cells import DRY, Terrain, label_squares
+from leveeplan.levees.water.flow.faces import Crests, Division
+from leveeplan.levees.water.flow.tables import Cells, Links, measure_cells, measure_links
 
 WEIR_COEFFICIENT = 0.6  # of an ideal broad crest's flow: SFINCS's usual one
 OPEN_SEA_DEPTH_M = 1.0  # at high tide, or half the depth at the terrain's edge where that is less
@@ -102,9 +104,7 @@ class Floodplain:
         )
         edge_depth_m = tide_m - float(np.median(ground.heights_m.ravel()[ground.sources]))
         self._sea_bed_m = tide_m - min(OPEN_SEA_DEPTH_M, edge_depth_m / 2)
-        self._labelling = Labelling(
-            np.full(shape, DRY, np.int32), np.empty(shape, np.int32), np.empty(shape, np.uint8)
-        )
+        self._cell_of = np.full(shape, DRY, np.int32)
         self._cut = np.zeros(shape, np.uint8)
         segments, line = segments_of(ground.defences)
         self._mark(np.r_[ground.raised, _beyond_free_ends(segments, side, shape)])
@@ -113,26 +113,24 @@ class Floodplain:
         crests = _highest_crests(
             *_end_to_end(raised, _crossings(segments, ground.defence_crest_m[line], shape))
         )
-        self.today = Mesh(*self._divide(corners.reshape(-1, 2), crests, None), crests, self._labelling.cell)
+        self.today = Mesh(*self._divide(corners.reshape(-1, 2), crests, None), crests, self._cell_of)
 
     def _mark(self, links: Integers) -> None:
         np.bitwise_or.at(self._cut.ravel(), links // 4, (1 << links % 4).astype(np.uint8))
 
     def _divide(self, corners: Integers, crests: Crests, earlier: Cells | None) -> tuple[Cells, Links]:
         """Label those squares anew. Returns all the cells, and the links of the new ones."""
-        terrain, labelling, first = self.terrain, self._labelling, len(earlier.box) if earlier else 0
+        terrain, cell_of, first = self.terrain, self._cell_of, len(earlier.box) if earlier else 0
         corners = np.ascontiguousarray(corners)
-        after = label_squares(terrain, self._cut, corners, labelling, first)
-        cells = measure_cells(terrain, labelling.cell, corners, first, after)
+        after = label_squares(terrain, self._cut, corners, cell_of, first)
+        cells = measure_cells(terrain, cell_of, corners, first, after)
         cells = _joined(earlier, cells) if earlier else cells
-        room = 5 * (after - first) + 16
+        division, room = Division(terrain, self._cut, crests, cell_of), 5 * (after - first) + 16
         while True:
             tables: list[NDArray] = [np.empty((room, LAST + 1), np.float32) for _ in range(3)]
-            ends, places = np.empty((room, 2), np.int64), np.empty((2, room, 2))
-            links = Links._make([ends, *np.empty((3, room)), *places, np.empty(room), *tables])
-            count = measure_links(
-                terrain, self._cut, crests, labelling, cells, first, WEIR_COEFFICIENT, self._sea_bed_m, links
-            )
+            ends, pairs = np.empty((room, 2), np.int64), np.empty((3, room, 2))
+            links = Links._make([ends, *np.empty((2, room)), *pairs, np.empty(room), *tables])
+            count = measure_links(division, cells, first, WEIR_COEFFICIENT, self._sea_bed_m, links)
             if count <= room:
                 return cells, Links._make(column[:count] for column in links)
             room = count
@@ -150,7 +148,7 @@ class Floodplain:
         pixels = np.column_stack(np.divmod(np.r_[ends_of(cuts, shape[1])], shape[1]))
         corners = side * np.unique(pixels // side, axis=0)
         squares = [np.s_[top : top + side, left : left + side] for top, left in corners]
-        kept = [(raster, at, raster[at].copy()) for raster in (*self._labelling, self._cut) for at in squares]
+        kept = [(raster, at, raster[at].copy()) for raster in (self._cell_of, self._cut) for at in squares]
         is_gone = np.zeros(len(today.cells.box) + 1, dtype=bool)
         for at in squares:
             is_gone[today.cell_of[at]] = True

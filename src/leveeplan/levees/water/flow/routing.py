@@ -279,7 +279,7 @@ def _linearise(
                     way,
                     ground_m[way],
                     sill_m[way],
-                    exit_loss[way],
+                    exit_loss[way, int(is_forward)],
                     alignment[way],
                     top_m,
                     high_m,

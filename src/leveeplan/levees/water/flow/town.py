@@ -11,12 +11,12 @@ from leveeplan.errors import InputError
 from leveeplan.levees.flooding import is_wet
 from leveeplan.levees.ground.culverts import Culverts
 from leveeplan.levees.water.flow.basin import Basin, Openings, basin_of
+from leveeplan.levees.water.flow.bins import NODES
 from leveeplan.levees.water.flow.breaches import Fragility, Sites, outcomes_of
 from leveeplan.levees.water.flow.cells import DRY, connected
 from leveeplan.levees.water.flow.hydrograph import Hydrograph
 from leveeplan.levees.water.flow.mesh import WEIR_COEFFICIENT, Floodplain, Mesh
 from leveeplan.levees.water.flow.routing import Routed, route
-from leveeplan.levees.water.flow.tables import NODES
 
 OPEN_SEA_WIDTH_M = 40.0  # water this wide stands at the sea's level; in anything narrower it is computed
 BEACH_DEPTH_M = 0.5
@@ -118,7 +118,8 @@ class Town:
         own = self._cell_digest = _digests(self.cells.box, self.cells.floor_m, self.cells.volume_m3)
         links, openings = self.links, self.openings
         self._link_digest = _mixed(
-            _digests(links.sill_m, links.friction, links.overflow) + own[links.ends].sum(axis=1)
+            _digests(links.sill_m, links.exit_loss, links.friction, links.overflow)
+            + own[links.ends].sum(axis=1)
         )
         self._opening_digest = _mixed(
             _digests(*openings[1:5], self._crest_m, self._curve) + own[openings.ends].sum(axis=1)
