@@ -17,6 +17,7 @@ from leveeplan.words import plural
 LEVEL_DOUBT_M = 0.2  # the storms reach this far beyond the study's, for the cases that doubt its levels
 FINE_STEP_M, MOST_FINE_STEPS = 0.1, 16
 WIDEST_ASSUMED_RANGE_M = 3.0
+RARE_CHANCE = 2e-5  # a year, averaged over the study's seas and its discounted years
 
 
 def _surge_m(appraisal: Appraisal, return_years: float) -> float:
@@ -33,6 +34,13 @@ def _peaks_m(appraisal: Appraisal) -> np.ndarray:
     while (level_m := steps[-1] * step_m) < appraisal.highest_m + LEVEL_DOUBT_M:
         steps.append(steps[-1] + (1 if level_m < likely_m else 2 if level_m < likely_m + 4 * step_m else 4))
     return (step_m * np.array(steps)).round(6)
+
+
+def _rare_m(appraisal: Appraisal, peaks_m: np.ndarray) -> float:
+    """A level just over the lowest of the peaks that the sea hardly ever passes."""
+    weight = appraisal.seas.probability[:, None] * appraisal.surge_factor
+    chance = (appraisal.exceedance(peaks_m) * weight).sum(axis=(1, 2)) / weight.sum()
+    return float(np.r_[peaks_m[chance < RARE_CHANCE], np.inf][0] + FINE_STEP_M / 2)
 
 
 def tide_range_m(appraisal: Appraisal, notes: Notes) -> float:
@@ -58,7 +66,8 @@ def flow_model(ground: Ground, appraisal: Appraisal, notes: Notes) -> FlowModel:
     tides_m = np.clip(
         peaks_m - _surge_m(appraisal, 100), appraisal.seas.probability @ tide_m[:, 0], tide_m.max()
     )
-    storms = Storms(tide_range_m(appraisal, notes), appraisal.seas.surge_hours, peaks_m, tides_m)
+    rare_m = _rare_m(appraisal, peaks_m)
+    storms = Storms(tide_range_m(appraisal, notes), appraisal.seas.surge_hours, peaks_m, tides_m, rare_m)
     openings = ground.structures[ground.structures["kind"] == OPENING]
     if unsized := int((openings["width_m"].isna() & ~openings["has_flap"]).sum()):
         notes.warn(
