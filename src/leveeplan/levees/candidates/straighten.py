@@ -1,5 +1,7 @@
 """Staircases of pixel edges become the straight runs that an engineer would draw."""
 
+from dataclasses import replace
+
 import numpy as np
 import shapely
 from numba import njit
@@ -8,6 +10,7 @@ from leveeplan.arrays import Floats, Integers
 from leveeplan.io.shapes import Shapes
 from leveeplan.levees.candidates.cells import Obstacles
 from leveeplan.levees.ground.links import centres_of
+from leveeplan.levees.ground.waterways import CHANNEL
 from leveeplan.levees.problem import Problem
 
 LONGEST_SPAN = 4  # segments that one chord may replace in one pass
@@ -54,6 +57,10 @@ def _allowed(
     start = start[
         ~obstacles.block(shapely.linestrings(np.stack([points[start], points[start + span]], axis=1)))
     ]
+    if obstacles.kept_open > CHANNEL:  # a wall round a dock must not become a barrier, which the tide passes
+        closes = replace(obstacles, kept_open=CHANNEL).dam
+        chords, paths = (points[start[:, None] + each] for each in (np.array([0, span]), np.arange(span + 1)))
+        start = start[~closes(shapely.linestrings(chords)) | closes(shapely.linestrings(paths))]
     swept = shapely.polygons(points[start[:, None] + np.r_[np.arange(span + 1), 0]])
     return np.delete(start, landmarks.query(swept, "intersects")[0])
 
