@@ -6,13 +6,15 @@ from dataclasses import replace
 import geopandas as gpd
 import numpy as np
 import pytest
+import running
 import shapely
 from polder import inlet_m, polder
 from rasterio.features import geometry_mask
-from ridge import ACROSS, PAPER, WALL_USD, houses, lines, on_map, ridge_m, write_ridge
+from ridge import ACROSS, PAPER, WALL_USD, houses, lines, on_map, ridge_m, write_ridge, write_rises
 from tiny_terrain import tiny_ground, tiny_problem, tiny_seas
 
 import leveeplan
+from leveeplan.cli.main import main
 from leveeplan.config.levees import MustProtect
 from leveeplan.config.solving import Solver
 from leveeplan.errors import InputError
@@ -29,7 +31,8 @@ HILL = houses([(60, -6)], usd=1e6)  # on the ridge, so that nothing of value is 
 
 
 def study_of(folder, places=(PLANT,), levees=PAPER, homes=HILL, standard=(), heights_m=ridge_m, **settings):
-    homes.to_file(folder / "houses.gpkg")
+    if not (folder / "houses.gpkg").exists():
+        homes.to_file(folder / "houses.gpkg")
     names = ["Plant", "School"][: len(places)]
     gpd.GeoDataFrame({"Name": names}, geometry=on_map(places)).to_file(folder / "places.gpkg")
     levees = dict(levees) | {"must_protect": {"path": "places.gpkg", **dict(standard)}}
@@ -125,6 +128,13 @@ def test_a_project_that_only_pays_is_not_said_to_be_needed(tmp_path):
     assert not any("must_protect" in warning for warning in plans.warnings)
 
 
+def test_points_in_a_table_with_decimal_commas(tmp_path):
+    (tmp_path / "places.csv").write_text("name;x;y\nSchool, east;330060,75;4690090,5\n")
+    study = study_of(tmp_path, standard={"path": "places.csv", "crs": "EPSG:32619"})
+    rows = leveeplan.cost_lines(study, lines(ACROSS, crest_m=[3])).standard
+    assert rows[["name", "is_dry"]].to_numpy().tolist() == [["School, east", False], ["School, east", True]]
+
+
 def test_own_lines_are_judged_too(tmp_path):
     study = study_of(tmp_path)
     met = [
@@ -138,6 +148,7 @@ def test_own_lines_are_judged_too(tmp_path):
     ("place", "standard", "said"),
     [
         (shapely.Point(5000, 0), {}, "feature 1: Plant has no shape on the terrain"),
+        (shapely.Polygon([(0, 40), (9, 40), (9, np.inf)]), {}, "no shape on the terrain"),
         (shapely.Point(0, -100), {}, "high tide covers all of Plant"),
         (PLANT, {"return_years": 10_000}, "no flood so rare"),
         (PLANT, {"return_years": 0.01}, "return_years"),
@@ -266,3 +277,40 @@ def test_measures_on_buildings_do_not_stand_in_for_the_standard_but_count_in_its
     assert row["meets_standard"] and plans.measures.empty
     assert row["total_without_standard_usd"] < 0.5 * summary.loc["nothing", "total_usd"]
     assert row["standard_usd"] == pytest.approx(row["total_usd"] - row["total_without_standard_usd"])
+
+
+def test_a_barrier_keeps_out_the_storm_but_not_the_daily_tide(tmp_path):
+    def dock_m(u, v):
+        return np.where((np.abs(u) < 10) & (v < 40), -2.0, ridge_m(u, v))
+
+    write_rises(tmp_path, {0.75: 1})  # which brings the tide over the plant's ground of 1.5 m
+    barrier = lines(ACROSS, crest_m=[4])
+    for up_to_rise_m, is_met in ((0.25, True), (1, False)):
+        study = study_of(tmp_path, standard={"up_to_rise_m": up_to_rise_m}, heights_m=dock_m)
+        assert leveeplan.cost_lines(study, barrier).summary["meets_standard"][1] == is_met
+    levees = {"flood_model": "still", "barriers": {"cost_usd_per_m": 1}, "candidates": 1}
+    plans, summary = solved(tmp_path, [shapely.box(-110, 50, 110, 110)], levees, heights_m=dock_m)
+    assert summary.loc["triggers", "meets_standard"] and "barrier" not in set(plans.structures["kind"])
+
+
+def test_check_says_what_is_asked_and_what_is_wet(tmp_path, capsys):
+    study_of(tmp_path, [PLANT, shapely.Point(60, 0)])
+    with pytest.raises(SystemExit):
+        main(["check", str(tmp_path / "study.yaml"), "--out", str(tmp_path / "check.png")])
+    printed = " ".join(capsys.readouterr().out.split())
+    assert "Plant and School must stay dry in the 100-year flood until 2030" in printed
+    assert "a sea at 3.00 m" in printed and "wet with nothing built: Plant, from 2020 to 2030." in printed
+
+
+@pytest.mark.slow
+def test_the_workflow_shows_the_standard_and_solves_only_it_again(tmp_path):
+    levees = PAPER | {"robustness": {"enabled": False}, "budget_usd": 0.6 * WALL_USD}
+    study_of(tmp_path, levees=levees, sea_level={"end_year": 2040})
+    printed = " ".join(running.leveeplan(tmp_path, "run", "study.yaml", "levees").stdout.split())
+    page = (tmp_path / "results/ridge/plan.html").read_text(encoding="utf-8")
+    for text in (printed, page):
+        assert "Not kept dry: Plant, from 2020 to 2030." in text and "adds $100," in text
+    assert "The standard needs it" in page and "2030 to 2040</td>" in page
+    study_of(tmp_path, levees=levees, standard={"return_years": 50}, sea_level={"end_year": 2040})
+    planned = running.leveeplan(tmp_path, "run", "study.yaml", "levees", "--dry-run").stdout
+    assert "rule solve_standard:" in planned and "rule solve_levees:" not in planned

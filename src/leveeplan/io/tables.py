@@ -276,7 +276,7 @@ def first_named(path: PathLike, names: Sequence[str]) -> str:
 def _likeness_to_header(row: Sequence[str], required: Sequence[str]) -> tuple[int, bool, int, int]:
     names = set(map(column_key, required)) & set(map(column_key, row))
     words = sum(cell.strip()[:1].isalpha() for cell in row)  # a spreadsheet pads a title to the table's width
-    return len(names), not any(SHAPE_TEXT.search(cell[:200]) for cell in row), len(row), words
+    return len(names), not any(SHAPE_TEXT.search(cell[:200]) for cell in row), words, len(row)
 
 
 def _needs(required: Sequence[str]) -> str:

@@ -41,11 +41,11 @@ def open_places(layer: MustProtect, notes: Notes) -> gpd.GeoDataFrame:
 def _areas(shapes: gpd.GeoSeries, ground: Ground) -> np.ndarray:
     """The shapes in pixel coordinates, with a square round each point and a strip along each line."""
     frame, areas = ground.frame, np.full(len(shapes), shapely.Polygon())
-    parts = shapes.reset_index(drop=True).explode().explode()
-    moved = frame.to_pixels(parts)
-    placed = np.isfinite(shapely.bounds(moved)).all(axis=1)
-    parts, moved = parts[placed], moved[placed]
-    polygons = in_pixels(parts, frame)
+    points, owner = shapely.get_coordinates(shapes.to_numpy(), return_index=True)
+    placed = gpd.GeoSeries.from_xy(*points.T, crs=shapes.crs).to_crs(frame.raster_crs)
+    lost = owner[~np.isfinite(placed.x + placed.y)]
+    parts = shapes.reset_index(drop=True).drop(index=lost).dropna().explode().explode()
+    moved, polygons = frame.to_pixels(parts), in_pixels(parts, frame)
     is_flat = shapely.is_empty(polygons)
     polygons[is_flat] = shapely.buffer(moved[is_flat], ROUND_A_POINT_M / frame.pixel_m, cap_style="square")
     for at, polygon in zip(parts.index, polygons, strict=True):
