@@ -28,6 +28,7 @@ from leveeplan.levees.results.headline import finer_crests
 from leveeplan.levees.results.write import write_results
 from leveeplan.levees.sensitivity.budgets import budget_curve, solve_budgets
 from leveeplan.levees.solve.policies import solve_policies
+from leveeplan.levees.solve.together import solve_together
 from leveeplan.page import findings, wording
 from leveeplan.page.maps import buildings, drawing
 from leveeplan.page.page import write_page
@@ -421,6 +422,27 @@ def test_it_prints_on_a_few_pages(browser, out):
         assert 2 <= page.pdf(format="A4").count(b"/Type /Page\n") <= 8
 
 
+def solved_again(out, tmp_path, tide_m, changes, more_tables=()):
+    """Make the results and the page of a copy with other settings, and no robustness."""
+    out = shutil.copytree(out, tmp_path / "coast")
+    files, solver = files_of(out), Solver()
+    write_json(files["sea"], read_json(files["sea"]) | {"tide_m": tide_m})
+    problem = problem_in(out, **changes)
+    candidates = find_candidates(problem)
+    solved = solve_together(problem, candidates, solver, solve_policies(problem, candidates, solver))
+    params = {"name": "", "label": "", "districts": None, "solver": solver.plain()}
+    others = {name: tmp_path / name for name in ("weirs", "floodwalls", "headline")}
+    files["tables"] += [out / f"levees/{name}.csv" for name in more_tables]
+    tables = {file.stem: file for file in files["tables"]}
+    write_results(problem, candidates, solved, Notes(), params, files | tables | others)
+    curve = budget_curve(
+        solve_budgets(problem, candidates, solver), problem.appraisal.settings.budget_usd, solved["fixed"]
+    )
+    write_csv(curve.assign(data=""), tables["budgets"])
+    write_page(read_results(problem, files), files, MARKUP, [])
+    return files
+
+
 @pytest.mark.parametrize(
     ("tide_m", "changes", "headline"),
     [
@@ -431,25 +453,30 @@ def test_it_prints_on_a_few_pages(browser, out):
     ],
 )
 def test_with_nothing_to_build_now_and_no_robustness(browser, out, tmp_path, tide_m, changes, headline):
-    out = shutil.copytree(out, tmp_path / "coast")
-    files, solver = files_of(out), Solver()
-    write_json(files["sea"], read_json(files["sea"]) | {"tide_m": tide_m})
-    problem = problem_in(out, **changes)
-    candidates = find_candidates(problem)
-    solved = solve_policies(problem, candidates, solver)
-    params = {"name": "", "label": "", "districts": None, "solver": solver.plain()}
-    others = {name: tmp_path / name for name in ("weirs", "floodwalls", "headline")}
-    tables = {file.stem: file for file in files["tables"]}
-    write_results(problem, candidates, solved, Notes(), params, files | tables | others)
-    curve = budget_curve(
-        solve_budgets(problem, candidates, solver), problem.appraisal.settings.budget_usd, solved["fixed"]
-    )
-    write_csv(curve.assign(data=""), tables["budgets"])
-    write_page(read_results(problem, files), files, MARKUP, [])
+    files = solved_again(out, tmp_path, tide_m, changes)
     with opened(browser, files["page"]) as page:
         assert page.inner_text("h1") == headline and page.title().endswith(MARKUP)
         assert page.locator("#held-back").count() == ("budget_usd" in changes)
         assert texts(page, "#regret") == ["Untested"] * headline.endswith("yet")
+        assert not {"nan", "n/a", "None", "inf"} & set(page.inner_text("body").split())
+
+
+@pytest.mark.parametrize(
+    ("changes", "headline"),
+    [
+        ({"cost_usd_per_km_m": 1e12, "measures": {"buy_out": {"cost_share": 0.3}}}, "Adapt 8 buildings now"),
+        ({"budget_usd": 0, "measures": True}, "Build nothing"),
+    ],
+)
+def test_measures_on_buildings_are_on_the_page(browser, out, tmp_path, changes, headline):
+    files = solved_again(out, tmp_path, 1, changes, ("measures", "walls_or_buildings"))
+    compared = table(tmp_path / "coast", "walls_or_buildings").query("policy == 'triggers'")
+    with opened(browser, files["page"]) as page:
+        assert page.inner_text("h1").startswith(headline)
+        assert texts(page, "#walls-or-buildings .total")[1:] == compared["total_usd"].map(money).tolist()
+        bought = page.evaluate("data.buildings.measure").count("Buy out in 2020")
+        assert bought == 8 * headline.startswith("Adapt")
+        assert sum(map(int, texts(page, "#retreat td:nth-child(4)"))) == 3 * bought
         assert not {"nan", "n/a", "None", "inf"} & set(page.inner_text("body").split())
 
 

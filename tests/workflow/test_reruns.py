@@ -211,6 +211,18 @@ def test_a_new_own_plan_solves_nothing(bench):
     assert bench.planned() == SHOWING_LEVEES
 
 
+def test_an_own_list_of_measures_solves_nothing_and_asking_for_measures_redoes_no_candidates(bench):
+    (bench.folder / "list.csv").write_text("id,measure\n1,elevate\n")
+    write_tiny(bench.folder, levees={"own_measures": {"mine": "list.csv"}})
+    assert bench.planned() == SHOWING_LEVEES
+    write_tiny(bench.folder, levees={"measures": True})
+    assert bench.planned() == {*SOLVING_LEVEES, "solve_levee_budgets"} - {
+        "solve_cautious",
+        "solve_terrain_case",
+        "solve_economic_cases",
+    }
+
+
 def test_new_defences_redo_the_ground_and_solve_no_hexagon(bench):
     write_wall(bench.folder / "wall.gpkg")
     study = yaml.safe_load((bench.folder / "study.yaml").read_text())
