@@ -18,7 +18,7 @@ site:
 """
 FLOW = {"levees.flood_model": "flow"}
 PRICES = {name: 2e7 for name in Structures.model_fields if "street" not in name}
-YEN = {"currency": "JPY", "levees.budget_usd": 1e10, "levees.structures": PRICES}
+YEN = {"currency": "JPY", "levees.budget_usd": 1e10, "levees.structures": PRICES, "levees.start_usd": 1e7}
 
 
 @pytest.fixture
@@ -49,7 +49,19 @@ def doubts(tmp_path):
         ({"sweep.discount_rate": [0.03, 0.0003]}, "unusually low"),
         ({"policies.cases": [{"cost_usd_per_km_m": 1000}]}, "whole kilometre"),
         ({"levees.upkeep_share": 1}, "0.01 for 1%"),
-        ({"levees.budget_usd": 100}, "in full"),
+        ({"levees.budget_usd": 100, "levees.start_usd": 0}, "in full"),
+        ({"levees.budget_usd": 1e5}, "no levee can be built"),
+        ({"levees.start_usd": 250}, "price of one"),
+        (YEN | {"levees.cost_usd_per_km_m": 2e9, "levees.start_usd": None}, "Set levees.start_usd."),
+        (YEN | {"levees.cost_usd_per_km_m": 2e9, "levees.own_measures.a": "a"}, "elevate.cost_usd_per_m2"),
+        ({"levees.measures": True}, None),
+        ({"levees.measures.building_usd_per_m2": 2000}, "no kind of measure"),
+        ({"levees.measures.elevate.height_m": 8}, "in metres"),
+        ({"levees.measures.buy_out.cost_share": 0.1}, "whole price"),
+        ({"levees.measures.elevate.take_up": 0.008}, "0.8 for 80%"),
+        ({"levees.measures": True, "levees.appraisal": "paper"}, "ignore levees.measures"),
+        ({"levees.must_protect": {"path": "a", "return_years": 1}}, "100 for a chance of 1%"),
+        ({"levees.must_protect": {"path": "a", "up_to_rise_m": 6}}, "in metres"),
         ({"levees.cost_usd_per_km_m": 15_000}, "whole kilometre"),
         ({"levees.cost_usd_per_km_m": 2e9}, "unusually high"),
         (YEN | {"levees.cost_usd_per_km_m": 2e9}, None),

@@ -12,6 +12,7 @@ from pydantic import BaseModel
 
 from leveeplan.config.currencies import units_per_dollar
 from leveeplan.config.flow import DEFAULT
+from leveeplan.config.levees import given
 from leveeplan.config.measures import KINDS, Measures
 from leveeplan.config.study import Study
 
@@ -235,6 +236,8 @@ def _ignored(study: Study, changed: list[str]) -> Iterator[tuple[list[str], str]
         )
     if not {*_FLOW_ONLY_SIZES} & set(changed):
         yield ["site.openings.unit"], "it is only for columns named in site.openings.width and height"
+    if not (levees.measures.asked or levees.own_measures):
+        yield ["levees.measures.building_usd_per_m2"], "no kind of measure is asked for"
     if not study.site.places:
         yield ["levees.structures.street_gate_usd"], "site.places gives no streets"
     if not levees.robustness.enabled:
@@ -250,17 +253,30 @@ def _unconverted(study: Study, changed: list[str]) -> Iterator[str]:
         left.append("levees.budget_usd")
     if levees.appraisal == "practice":
         left += [f"levees.structures.{name}" for name, price in levees.structures if price is None]
+        left += ["levees.start_usd"] if levees.start_usd is None else []
         left = [setting for setting in left if study.site.places or "street" not in setting]
     if levees.barriers and "cost_usd_per_m" not in levees.barriers.model_fields_set:
         left.append("levees.barriers.cost_usd_per_m")
     if levees.has_measures and levees.measures.building_usd_per_m2 == Measures().building_usd_per_m2:
         left.append("levees.measures.building_usd_per_m2")
     for kind in KINDS[:2] if levees.has_measures else ():
-        if block := getattr(levees.measures, kind):
-            unset = [name for name in ("cost_usd", "cost_usd_per_m2") if name not in block.model_fields_set]
+        # An own list may use a kind that was not asked for, at its default prices.
+        if (block := getattr(levees.measures, kind)) or levees.own_measures:
+            stated = block.model_fields_set if block else ()
+            unset = [name for name in ("cost_usd", "cost_usd_per_m2") if name not in stated]
             left += [f"levees.measures.{kind}.{name}" for name in unset]
     if left and units_per_dollar(study.currency) > 1:
         yield f"Defaults in dollars are read unconverted as {study.currency}. Set {', '.join(left)}."
+
+
+def _beyond_the_budget(study: Study) -> Iterator[str]:
+    """Test the cost of starting against the budget, as one that takes it all forbids every levee."""
+    levees = study.levees.filled(study.policies.cases[0].filled(study.sweep))
+    if 0 < given(levees.budget_usd) <= (start_usd := levees.prices_usd()["start_usd"]):
+        yield (
+            f"Starting a job costs {start_usd:,.0f} (levees.start_usd), and a period's budget is "
+            f"{levees.budget_usd:,.0f}, so no levee can be built. Write both in full."
+        )
 
 
 def doubtful_settings(study: Study) -> list[str]:
@@ -279,7 +295,7 @@ def doubtful_settings(study: Study) -> list[str]:
             "The levees ignore levees.flood_model, as levees.appraisal is paper, whose water is still."
         )
     for settings, reason in _ignored(study, names):
-        if given := [setting for setting in settings if setting in names]:
-            warnings.append(f"The levees ignore {', '.join(given)}, as {reason}.")
-    warnings += _unconverted(study, names)
+        if in_vain := [setting for setting in settings if setting in names]:
+            warnings.append(f"The levees ignore {', '.join(in_vain)}, as {reason}.")
+    warnings += [*_beyond_the_budget(study), *_unconverted(study, names)]
     return list(dict.fromkeys(warnings))

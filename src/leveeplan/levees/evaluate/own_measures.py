@@ -12,6 +12,7 @@ from leveeplan.config.measures import KINDS
 from leveeplan.config.site import Layer
 from leveeplan.errors import InputError
 from leveeplan.io.columns import column_key, find_columns
+from leveeplan.io.heights import refuse_twins
 from leveeplan.io.keys import as_text, id_keys, selected
 from leveeplan.io.notes import Notes
 from leveeplan.io.shapes import is_table, path_of, read_layer
@@ -25,6 +26,7 @@ from leveeplan.words import plural
 SETTING, OUR_LAYER = "levees.own_measures", "measures"
 OPTIONAL = ("measure_year", "build_year", "trigger_rise_m", "measure_trigger_rise_m", "policy")
 SPELLINGS = ("(elevat|rais).*", "(dry)?floodproof.*", "buyout|acqui.*")  # of KINDS, in letters alone
+OWN_SIZE = re.compile(r"^(measure_)?(height|lift|raise|price)(_|$)|^(measure_)?cost$")
 WITHIN_M = 10.0  # a point this near to a building means it
 
 
@@ -103,6 +105,7 @@ def _timing(table: Table, problem: Problem, notes: Notes) -> tuple[Integers, np.
     ):
         if column := next((name for name in names if name in table), None):
             values = table.numbers(column, missing_ok=True)
+            refuse_twins(table, column, values)
             table.refuse(column, (values < least) | (values > most), fault)
             found.append(np.nan_to_num(values, nan=default))
             continue
@@ -154,6 +157,10 @@ def read_list(layer: Layer, setting: str, problem: Problem, notes: Notes) -> Mea
     if not named.any():
         raise InputError(f"{table.name}: no row has a measure. They are {', '.join(KINDS)}.")
     table = table.rows(named)
+    if own := next((name for name in table.cells if OWN_SIZE.search(column_key(name))), None):
+        notes.warn(
+            f'{table.name}: "{own}" is not read. Each kind has the height and prices of levees.measures.'
+        )
     kind, (period, trigger_m) = _kinds(table), _timing(table, problem, notes)
     if shapes is None:
         row, building = _by_id(table, problem.appraisal.buildings)
