@@ -16,7 +16,9 @@ from leveeplan.levees.evaluate.evaluator import evaluator_for
 from leveeplan.levees.evaluate.plans import evaluator_of, steps_of
 from leveeplan.levees.measures.choosing import chosen
 from leveeplan.levees.measures.plan import Measures, with_measures
+from leveeplan.levees.solve.decisions import decisions_of
 from leveeplan.levees.solve.policies import read_solved, solve_policies, write_solved
+from leveeplan.levees.solve.stakes import counted_usd
 from leveeplan.levees.solve.together import choosing_measures, solve_together
 from leveeplan.levees.solve.under_flow import solve_levees
 from leveeplan.levees.works.steps import NO_STEPS
@@ -101,6 +103,30 @@ def test_a_measure_is_only_for_the_uses_that_may_have_it(tmp_path):
         return best_of(one_house(tmp_path, 2.5, 2.0, 0.0, measures=measures))[0]
 
     assert best() == best(uses=["commercial", "R*"]) == [] and best(uses="House") == [("floodproof", 2020)]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_each_building_gets_the_best_of_all_dates_and_triggers_and_the_stakes_count_no_more(seed):
+    random = np.random.default_rng(seed)
+    heights_m = np.r_[np.full((1, 6), -1.0), np.sort(random.uniform(1.3, 3.2, (4, 6)), axis=0)]
+    pixels = list(itertools.product(range(2, 6), range(1, 7)))
+    # The middle curve reaches each band of rise a period after the highest has leapt over it.
+    seas, usd = tiny_seas([0.0, 0.15, 0.45], [0.6, 0.25, 0.15], periods=4), 10 ** random.uniform(5, 6, 24)
+    problem = choosing_measures(
+        tiny_problem(tiny_ground(heights_m), pixels, usd, seas, measures=PRICES), "triggers"
+    )
+    evaluator, appraisal = evaluator_for(problem, NO_LINES), problem.appraisal
+    best = evaluator.costs(NO_STEPS)
+    least_usd = best.lines_alone.building_damage_usd
+    for choice in itertools.product(range(3), range(4), np.arange(8) * 0.2):
+        measures = Measures(np.arange(24), *(np.full(24, one) for one in choice))
+        costs = evaluator.costs(with_measures(NO_STEPS, measures))
+        paid_usd = costs.measured.present_usd("build") + costs.measured.present_usd("upkeep")
+        least_usd = np.minimum(least_usd, (costs.lost_usd + paid_usd) @ seas.probability)
+    assert best.total_usd == pytest.approx(least_usd.sum(), rel=1e-9)
+    levels_m = np.linspace(0.9, appraisal.highest_m, 9)
+    (counted,) = counted_usd(appraisal, decisions_of(appraisal, "triggers"), levels_m, [best], best)
+    assert 0.75 * best.total_usd < counted <= best.total_usd
 
 
 GAPS, CRESTS_M = ((3, 3), (11, 2)), (2.5, 3.25)  # each gap's first column, and its width

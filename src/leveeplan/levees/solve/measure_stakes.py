@@ -10,19 +10,38 @@ import numpy as np
 from numba import njit
 
 from leveeplan.arrays import Flags, Floats, Integers
+from leveeplan.levees.appraisal.base import Appraisal
 from leveeplan.levees.measures.offer import Offer
 from leveeplan.levees.measures.plan import Dates
 from leveeplan.levees.solve.decisions import Decisions
+
+
+def dates_of(appraisal: Appraisal, decisions: Decisions) -> Dates:
+    """List the dates that a policy may give a measure: each period, with each multiple of the trigger's band.
+
+    A building has only one date, so it also needs triggers that no curve has reached by that period. Of dates
+    that do the same on every curve, one is kept: with no trigger, or else the latest with the highest.
+    """
+    band_m, periods = appraisal.settings.trigger_band_m, len(appraisal.seas.starts)
+    period, band = (
+        each.ravel() for each in np.indices((periods, round(decisions.trigger_rise_m.max() / band_m) + 1))
+    )
+    order = np.lexsort((-band, -period, band > 0))
+    every = Dates(period[order], (band[order] * band_m).round(10))
+    start = every.start(appraisal.seas.seen_rise_m(appraisal.settings.lead_years))
+    kept = np.sort(np.unique(start, axis=0, return_index=True)[1])
+    kept = kept[start[kept].min(axis=1) < periods]
+    return Dates(every.period[kept], every.trigger_rise_m[kept])
 
 
 class MeasureCover:
     """The decisions whose stakes a measure saves, for each date that a policy has, and what it then costs."""
 
     def __init__(self, offer: Offer, decisions: Decisions) -> None:
-        appraisal, dates = offer.appraisal, Dates(decisions.period, decisions.trigger_rise_m)
+        appraisal, dates = offer.appraisal, dates_of(offer.appraisal, decisions)
         seen_m = appraisal.seas.seen_rise_m(appraisal.settings.lead_years)
         date, curve, period = np.nonzero(dates.start(seen_m)[..., None] <= np.arange(seen_m.shape[1]))
-        self.offer, self.covers = offer, np.zeros((len(decisions), len(decisions)), dtype=bool)
+        self.offer, self.covers = offer, np.zeros((len(dates.period), len(decisions)), dtype=bool)
         self.covers[date, decisions.of_curve[curve, period]] = True
         self._present = np.array([offer.present_cost(kind, dates, seen_m) for kind in offer.asked])
 

@@ -14,11 +14,12 @@ from leveeplan.levees.evaluate.evaluator import Evaluator, evaluator_for
 from leveeplan.levees.evaluate.measured import left_for_measures_usd, with_best
 from leveeplan.levees.evaluate.plans import evaluator_of, plan_table, steps_of
 from leveeplan.levees.measures.offer import BUY_OUT
-from leveeplan.levees.measures.plan import NO_MEASURES, Dates, Measures, with_measures
+from leveeplan.levees.measures.plan import NO_MEASURES, Measures, with_measures
 from leveeplan.levees.problem import Problem
 from leveeplan.levees.solve.decisions import decisions_of
 from leveeplan.levees.solve.drawing import drawn
 from leveeplan.levees.solve.incumbent import Incumbent
+from leveeplan.levees.solve.measure_stakes import dates_of
 from leveeplan.levees.solve.nearby import search_nearby
 from leveeplan.levees.solve.policies import POLICIES, Optimiser, Solved
 from leveeplan.levees.solve.polish import Polisher
@@ -34,7 +35,7 @@ EFFORT = 0.3  # of the search for lines alone, whose plan this one starts from
 def choosing_measures(problem: Problem, policy: str) -> Problem:
     """The problem in which every plan is costed with the best measures that the policy allows it."""
     decisions = decisions_of(problem.appraisal, policy)
-    return replace(problem, measure_dates=Dates(decisions.period, decisions.trigger_rise_m))
+    return replace(problem, measure_dates=dates_of(problem.appraisal, decisions))
 
 
 def _fitted(evaluator: Evaluator, steps: Steps) -> Costs:
