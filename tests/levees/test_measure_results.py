@@ -19,7 +19,8 @@ from leveeplan.levees.results import agency
 from leveeplan.levees.results.basins import basins
 from leveeplan.levees.results.measures import measure_layers, walls_or_buildings
 from leveeplan.levees.results.outcome import outcome_of
-from leveeplan.levees.results.summary import buildings_layer, summary
+from leveeplan.levees.results.qgis_styles import layer_styles
+from leveeplan.levees.results.summary import buildings_layer, lines_layer, summary
 from leveeplan.levees.sensitivity.budgets import solve_budgets
 
 ASSETS = {"path": "houses.gpkg", "total_value": "total", "building_value": "building"}
@@ -122,6 +123,10 @@ def test_a_list_is_paid_for_as_by_hand_and_neighbouring_buy_outs_are_one_area(op
     (area,) = layers["retreat"].query("policy == 'mine'").itertuples()
     assert (area.buildings, area.people, area.cost_usd) == (2, 6, pytest.approx(2 * bought_usd))
     assert area.geometry.geom_type == "Polygon"
+    styles = layer_styles(layers | {"levees": lines_layer(outcome)}, 2020).set_index("f_table_name")[
+        "styleQML"
+    ]
+    assert "'buy_out'" in styles["measures"] and "'mine'" in styles["retreat"]
     (basin,) = basins(outcome).itertuples()
     assert basin.benefit_usd == pytest.approx(
         outcome.costs["mine"].damage_usd - outcome.costs["both"].damage_usd

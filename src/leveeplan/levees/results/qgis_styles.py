@@ -15,6 +15,8 @@ POINTS, LINES, POLYGONS = 0, 1, 2  # a shape's dimensions, which is also how QGI
 # Red, green, blue and opacity, as on the plan's page.
 NOW, LATER, CANDIDATE = "200,64,10,255", "122,79,176,255", "85,99,110,150"
 DRY, SPARED, AT_RISK = "133,125,107,70", "47,156,106,170", "224,165,46,210"
+MEASURES = {"elevate": "0,101,160,255", "floodproof": "18,133,90,255", "buy_out": "163,21,69,255"}
+RETREAT = "163,21,69,70"
 
 
 @dataclass(frozen=True)
@@ -31,16 +33,20 @@ class Rule:
 
 
 def _policy_rules(lines: gpd.GeoDataFrame, start_year: int) -> list[Rule]:
-    """A box to tick for each policy. They lie on top of each other, so only one starts ticked."""
     now = f'"build_year" = {start_year} AND "trigger_rise_m" <= 0'
     steps = [
         Rule("Build now", now, NOW, width_mm=1.2),
         Rule("Build or raise later", f"NOT ({now})", LATER, width_mm=0.6, dashed=True),
     ]
-    policies = sorted(lines["policy"].unique(), key=lambda policy: policy != SHOWN_POLICY)
+    return _by_policy(lines, steps)
+
+
+def _by_policy(layer: pd.DataFrame, within: Sequence[Rule]) -> list[Rule]:
+    """A box to tick for each policy. They lie on top of each other, so only one starts ticked."""
+    policies = sorted(layer["policy"].unique(), key=lambda policy: policy != SHOWN_POLICY)
     quoted = {policy: policy.replace("'", "''") for policy in policies}
     return [
-        Rule(policy, f"\"policy\" = '{quoted[policy]}'", shown=policy == SHOWN_POLICY, within=steps)
+        Rule(policy, f"\"policy\" = '{quoted[policy]}'", shown=policy == SHOWN_POLICY, within=within)
         for policy in policies
     ]
 
@@ -108,6 +114,10 @@ def layer_styles(layers: Mapping[str, gpd.GeoDataFrame], start_year: int) -> pd.
         "buildings": _building_rules(),
         "candidates": [Rule("Candidate lines", colour=CANDIDATE)],
     }
+    if "measures" in layers:
+        kinds = [Rule(kind, f"\"measure\" = '{kind}'", colour) for kind, colour in MEASURES.items()]
+        rules["measures"] = _by_policy(layers["measures"], kinds)
+        rules["retreat"] = _by_policy(layers["retreat"], [Rule("Area of retreat", colour=RETREAT)])
     styles = {
         name: _qml(rules[name], int(shapely.get_dimensions(layer.geometry.to_numpy()).max()))
         for name, layer in layers.items()
