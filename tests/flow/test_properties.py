@@ -48,8 +48,9 @@ def test_water_is_conserved(tmp_path, routed, seed, manning):
         simulate_storm(study, peak_m, walls)
     inflow_m3, stored_m3 = np.array([(run.inflow_m3, run.stored_m3) for run in routed]).T
     assert inflow_m3.max() > 10_000
-    # The levels of the last step are settled to 3 mm, on 4 hectares. That error does not add up over steps.
-    assert stored_m3 == pytest.approx(inflow_m3, abs=0.003 * 240 * 180)
+    # The levels of the last step are settled to 3 mm, and so are their neighbours', on 4 hectares.
+    # That error does not add up over steps.
+    assert stored_m3 == pytest.approx(inflow_m3, abs=2 * 0.003 * 240 * 180)
 
 
 @pytest.mark.parametrize("seed", range(4))

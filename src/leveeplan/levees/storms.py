@@ -17,7 +17,7 @@ from leveeplan.words import plural
 LEVEL_DOUBT_M = 0.2  # the storms reach this far beyond the study's, for the cases that doubt its levels
 FINE_STEP_M, MOST_FINE_STEPS = 0.1, 16
 WIDEST_ASSUMED_RANGE_M = 3.0
-RARE_CHANCE = 2e-5  # a year, averaged over the study's seas and its discounted years
+RARE_CHANCE = 1e-5  # a year, averaged over the study's seas and its discounted years
 
 
 def _surge_m(appraisal: Appraisal, return_years: float) -> float:
@@ -37,10 +37,16 @@ def _peaks_m(appraisal: Appraisal) -> np.ndarray:
 
 
 def _rare_m(appraisal: Appraisal, peaks_m: np.ndarray) -> float:
-    """A level just over the lowest of the peaks that the sea hardly ever passes."""
-    weight = appraisal.seas.probability[:, None] * appraisal.surge_factor
+    """The level above which storms are too rare to move an expected cost, though they take longest to run.
+
+    It is over every flood that is reported, and over the 10-year flood of even the highest sea.
+    """
+    seas, tide_m = appraisal.seas, appraisal.yearly_tide_m
+    weight = seas.probability[:, None] * appraisal.surge_factor
     chance = (appraisal.exceedance(peaks_m) * weight).sum(axis=(1, 2)) / weight.sum()
-    return float(np.r_[peaks_m[chance < RARE_CHANCE], np.inf][0] + FINE_STEP_M / 2)
+    reported_m = (seas.probability @ tide_m).max() + appraisal.return_surge_m.max()
+    is_rare = (chance < RARE_CHANCE) & (peaks_m >= max(reported_m, tide_m.max() + _surge_m(appraisal, 10)))
+    return float(np.r_[peaks_m[is_rare], np.inf][0])
 
 
 def tide_range_m(appraisal: Appraisal, notes: Notes) -> float:

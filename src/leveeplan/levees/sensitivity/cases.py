@@ -38,17 +38,16 @@ class Case(NamedTuple):
 
 
 def quicker(flow: FlowModel) -> FlowModel:
-    """The model for a case that needs storms of its own.
+    """The model for a case that needs storms of its own. It skips every second one of the higher half.
 
-    High storms take most of the time, and make little of the damage. So it skips every second one of the
-    higher half, and takes the rare ones as still water.
+    Those take most of the time, and make little of the damage.
     """
     storms, count = flow.storms, len(flow.storms.peaks_m)
-    last_run = max(int(storms.peaks_m.searchsorted(storms.rare_m)) - 1, 0)
+    last_run = min(int(storms.peaks_m.searchsorted(storms.rare_m)), count - 1)
     kept = np.unique(np.r_[0 : count // 2, count // 2 : count : 2, last_run, count - 1])
     settings = flow.settings.model_copy(update={"cell_m": flow.side * flow.ground.frame.pixel_m})
     thinned = storms._replace(peaks_m=storms.peaks_m[kept], tides_m=storms.tides_m[kept])
-    return replace(flow, settings=settings, storms=thinned, still_above_m=storms.rare_m)
+    return replace(flow, settings=settings, storms=thinned)
 
 
 def on_ground(problem: Problem, ground: Ground, buildings: pd.DataFrame) -> Problem:
