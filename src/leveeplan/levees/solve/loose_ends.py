@@ -3,6 +3,7 @@
 import numpy as np
 import shapely
 
+from leveeplan.arrays import Flags
 from leveeplan.levees.evaluate.evaluator import Evaluator
 from leveeplan.levees.ground.barriers import ends_of_lines
 from leveeplan.levees.ground.segments import SAME_PLACE
@@ -11,10 +12,11 @@ from leveeplan.levees.works.steps import Steps
 
 
 class LooseEnds:
-    """Counts them in any plan on one evaluator's lines."""
+    """Finds them in any plan on one evaluator's lines. The last `ties` of those are from `ties_for`."""
 
-    def __init__(self, evaluator: Evaluator) -> None:
+    def __init__(self, evaluator: Evaluator, ties: int = 0) -> None:
         lines = evaluator.lines
+        self.first_tie, self.lengths = len(lines) - ties, shapely.length(lines)
         ends = ends_of_lines(lines).reshape(-1, 2)
         self.tied_to_m = anchorage_m(evaluator.problem, ends).reshape(-1, 2)
         self.tied_to_m[shapely.is_closed(lines)] = np.inf
@@ -25,11 +27,29 @@ class LooseEnds:
         self.meets = np.zeros((len(lines), 2, len(lines)), dtype=bool)
         self.meets[end // 2, end % 2, other] = goes_on
 
-    def count(self, steps: Steps) -> int:
-        """The ends that meet neither ground as high as their crest, nor such a line that stands by then."""
+    def _are_loose(self, steps: Steps) -> Flags:
+        """[step, end]: whether it meets neither ground of its crest, nor such a line that stands by then."""
         holds = steps.crest_m >= steps.crest_m[:, None] - 1e-6
         holds &= (steps.period <= steps.period[:, None]) & (
             steps.trigger_rise_m <= steps.trigger_rise_m[:, None]
         )
         is_met = (self.meets[steps.line][..., steps.line] & holds[:, None]).any(axis=2)
-        return int((~is_met & (self.tied_to_m[steps.line] < steps.crest_m[:, None])).sum())
+        return ~is_met & (self.tied_to_m[steps.line] < steps.crest_m[:, None])
+
+    def count(self, steps: Steps) -> int:
+        return int(self._are_loose(steps).sum())
+
+    def untied(self, steps: Steps) -> Steps:
+        return steps.only(steps.line < self.first_tie)
+
+    def tied(self, steps: Steps) -> Steps:
+        """Add a step for the shortest tie that each loose end has, with that end's crest and date."""
+        ties, added = np.arange(self.first_tie, len(self.lengths)), []
+        for step, end in np.argwhere(self._are_loose(steps)):
+            fit = ties[
+                self.meets[steps.line[step], end, ties] & (self.tied_to_m[ties, 1] >= steps.crest_m[step])
+            ]
+            if len(fit):
+                added.append((step, fit[self.lengths[fit].argmin()]))
+        step, tie = np.array(added, dtype=np.int64).reshape(-1, 2).T
+        return steps.only(np.r_[np.arange(len(steps.line)), step])._replace(line=np.r_[steps.line, tie])

@@ -1,7 +1,8 @@
 """Local search under flowing water: one change at a time, each judged by simulation."""
 
 import logging
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -19,25 +20,30 @@ DOUBT = 0.3  # the share by which the guide may misjudge a change
 
 
 class Polisher:
-    """Improves a plan on `evaluator`'s lines. `guide` costs the same lines quickly, to order the changes."""
+    """Improves a plan on `evaluator`'s lines. `guide` costs the same lines quickly, to order the changes.
 
-    def __init__(self, evaluator: Evaluator, guide: Evaluator, with_triggers: bool, start: Steps) -> None:
+    The last `ties` of the lines are built only where a change would leave an end loose.
+    """
+
+    def __init__(
+        self, evaluator: Evaluator, guide: Evaluator, with_triggers: bool, start: Steps, ties: int = 0
+    ) -> None:
         assert evaluator.problem.flow
         self.evaluator, self.guide, self.flow = evaluator, guide, evaluator.problem.flow
         self.moves, self.steps = Moves(evaluator, with_triggers), start
-        self.total_usd, self.loose_ends = evaluator.costs(start).total_usd, LooseEnds(evaluator)
+        self.total_usd, self.loose_ends = evaluator.costs(start).total_usd, LooseEnds(evaluator, ties)
 
     def polish(self, donors: Sequence[Steps], most_work: float) -> bool:
         """Make changes while they gain. Returns whether all were tried before `most_work` was used up."""
         limit = self.flow.work.cells + most_work
         for _ in range(MOST_PASSES):
             before_usd, promise = self.total_usd, dict[tuple, float]()
-            while waiting := self._likeliest_first(self.moves.all(self.steps, donors), promise):
+            while waiting := self._likeliest_first(self._moves(donors), promise):
                 for name, made in waiting:
                     if self.flow.work.cells > limit:
                         return False
                     promise[name], steps = TRIED, made()
-                    is_drop = len(steps.line) < len(self.steps.line)
+                    is_drop = self._lines(steps) < self._lines(self.steps)
                     if self._keep_if_under(self.total_usd * (1 if is_drop else 1 - LEAST_GAIN), steps, name):
                         break
             if self.total_usd == before_usd:
@@ -53,6 +59,16 @@ class Polisher:
             for name, made in self.moves.drops(self.steps)
         ):
             pass
+
+    def _lines(self, steps: Steps) -> int:
+        return len(self.loose_ends.untied(steps).line)
+
+    def _moves(self, donors: Sequence[Steps]) -> Iterator[Move]:
+        for name, made in self.moves.all(self.loose_ends.untied(self.steps), donors):
+            yield Move(name, partial(self._tied, made))
+
+    def _tied(self, made: Callable[[], Steps]) -> Steps:
+        return self.loose_ends.tied(made())
 
     def _is_legal(self, steps: Steps) -> bool:
         small_raises = self.moves.small_raises

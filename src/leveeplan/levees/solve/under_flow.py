@@ -13,6 +13,7 @@ import pandas as pd
 
 from leveeplan.arrays import Floats
 from leveeplan.config.solving import Solver
+from leveeplan.io.shapes import Shapes
 from leveeplan.levees.appraisal.flowing import FlowLosses
 from leveeplan.levees.appraisal.practice import PracticeAppraisal
 from leveeplan.levees.candidates.generate import Candidates, find_candidates
@@ -24,6 +25,7 @@ from leveeplan.levees.solve.drawing import drawn
 from leveeplan.levees.solve.policies import Optimiser, Solved, solve_policies
 from leveeplan.levees.solve.polish import Polisher
 from leveeplan.levees.solve.tidy import SHARE_FOR_TIDYING
+from leveeplan.levees.solve.ties import NO_TIES, ties_for
 from leveeplan.levees.works.steps import NO_STEPS, Steps
 from leveeplan.optimize.limits import UNPROVEN
 
@@ -32,7 +34,7 @@ log = logging.getLogger(__name__)
 CAUTIOUS = "cautious"
 CREDITS_M = (0.25, 0.0, 0.5)  # of the guides. The first also proposes triggers, and orders the changes
 GUIDE_EFFORT = 0.3  # a guide is wrong by more than a long search of it would gain
-POLISHING_WORK = {"fixed": 0.7e6, "triggers": 0.4e6}  # cells simulated, at an effort of 1
+POLISHING_WORK = {"fixed": 1.2e6, "triggers": 0.4e6}  # cells simulated, at an effort of 1
 
 
 def solve_cautious(problem: Problem, solver: Solver) -> Solved:
@@ -103,10 +105,13 @@ class Proposer:
         return one._replace(plan=one.plan.iloc[:0], steps=NO_STEPS, total_usd=nothing_usd)
 
 
-def _together(problem: Problem, plans: Sequence[gpd.GeoDataFrame]) -> tuple[Evaluator, list[Steps]]:
-    """One evaluator for all the plans' lines, and each plan's steps on it."""
+def _together(
+    problem: Problem, plans: Sequence[gpd.GeoDataFrame], ties: Shapes = NO_TIES
+) -> tuple[Evaluator, list[Steps]]:
+    """One evaluator for all the plans' lines and the ties, and each plan's steps on it."""
     rows, owner = pd.concat(plans, ignore_index=True), np.repeat(np.arange(len(plans)), list(map(len, plans)))
-    return evaluator_of(problem, rows), [steps_of(rows).only(owner == at) for at in range(len(plans))]
+    evaluator = evaluator_for(problem, np.r_[rows.geometry.to_numpy(), ties])
+    return evaluator, [steps_of(rows).only(owner == at) for at in range(len(plans))]
 
 
 def _first_state(evaluator: Evaluator, steps: Steps) -> FlowLosses | None:
@@ -119,13 +124,14 @@ def _first_state(evaluator: Evaluator, steps: Steps) -> FlowLosses | None:
 
 def _best(problem: Problem, plans: Sequence[gpd.GeoDataFrame], policy: str, effort: float) -> Solved:
     """Polish the cheapest of some plans, with the others' projects to draw on. It costs no more than any."""
-    evaluator, starts = _together(problem, plans)
+    ties = ties_for(pd.concat(plans), problem)
+    evaluator, starts = _together(problem, plans, ties)
     starts = list(filter(evaluator.is_within_budget, starts))
     totals_usd = [evaluator.costs(steps).total_usd for steps in (*starts, NO_STEPS)]
     log.info("%s: starts cost %s", policy, np.round(totals_usd).tolist())
     start = (*starts, NO_STEPS)[int(np.argmin(totals_usd))]
     guide = evaluator.under(guided(problem, CREDITS_M[0], _first_state(evaluator, start)))
-    polisher = Polisher(evaluator, guide, policy == "triggers", start)
+    polisher = Polisher(evaluator, guide, policy == "triggers", start, len(ties))
     is_finished = polisher.polish(starts, effort * POLISHING_WORK[policy])
     log.info("%s: %.0f, %s", policy, polisher.total_usd, "no change gains" if is_finished else "out of work")
     # Joining and trimming the lines moves the cost a little, so the plan is judged again as it is drawn.
