@@ -20,7 +20,7 @@ from leveeplan.levees.sensitivity.budgets import budget_curve, solve_budgets
 from leveeplan.levees.sensitivity.robustness import cost_cases, robustness
 from leveeplan.levees.solve.policies import POLICIES
 from leveeplan.levees.solve.under_flow import CAUTIOUS, solve_levees
-from leveeplan.levees.works.steps import Steps
+from leveeplan.levees.works.steps import NO_STEPS, Steps
 
 pytestmark = pytest.mark.slow
 CRESTS_M = (2.5, 2.75, 3.0, 3.25, 3.5)
@@ -109,6 +109,22 @@ def test_each_project_and_each_later_step_pays_for_itself(planned):
             for _, part in rows.groupby(keys):
                 without = outcome.evaluator.costs(steps.only(~np.isin(steps.line, part.index)))
                 assert without.total_usd > outcome.costs[policy].total_usd
+
+
+def test_losses_kept_from_a_similar_plan_are_those_worked_out_afresh():
+    problem, candidates = two_gaps(0)
+    evaluator, random = evaluator_for(problem, candidates.stretches), np.random.default_rng(0)
+    like, kept = evaluator.costs(NO_STEPS), 0
+    for _ in range(12):  # one wall at most, so that the other basin is often as it was
+        steps = Steps(*(random.choice(some, 1) for some in ([0, 1], CRESTS_M, [0, 1], [0, 0.4])))
+        costs = evaluator.costs(steps, like=like)
+        assert (costs.lost_usd == evaluator.costs(steps).lost_usd).all()
+        like, kept = costs, kept + costs.history.is_same_as(like.history).sum()
+    rougher = evaluator.under(replace(problem, flow=replace(problem.flow, manning=2 * problem.flow.manning)))
+    assert (
+        kept
+        and rougher.costs(steps, like=like).damage_usd == rougher.costs(steps).damage_usd < like.damage_usd
+    )
 
 
 def test_three_bad_plans_have_far_more_regret_than_ours(planned):

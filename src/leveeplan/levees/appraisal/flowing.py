@@ -6,13 +6,16 @@ the storms' peaks. So a building on the open shore loses just what still water s
 
 import copy
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from leveeplan.arrays import Flags, Floats, Integers
 from leveeplan.levees.appraisal.damage.exposure import Alteration, Exposure
 from leveeplan.levees.appraisal.leaving import Losses
 from leveeplan.levees.appraisal.practice import PracticeAppraisal
+from leveeplan.levees.digests import digests
 from leveeplan.levees.flooding import DRY_WITHIN_M, Floods, is_wet
 
 
@@ -52,6 +55,14 @@ class FlowLosses:
         copies = 1 + len({*self.appraisal.settings.measures.asked} - {"buy_out"})  # with those to be altered
         rows = self._place.nbytes + sum(column.nbytes for column in self._rows)
         return copies * (self.by_bin_usd.nbytes + self._share.nbytes) + 2 * self._share.nbytes + rows
+
+    @cached_property
+    def digest(self) -> NDArray[np.uint64]:
+        """A hash of each building's water in all the storms. It is zero for one that stays dry."""
+        rows, storm = self._rows, self._place % len(self.peaks_m)
+        digest = np.zeros(len(self.onset_m), np.uint64)
+        np.add.at(digest, rows.building, digests(rows.level_m, rows.chance, storm))
+        return digest
 
     def _by_storm(self, by_row: Floats | float) -> Floats:
         """The expected value of something that each outcome has, as [building, storm]."""

@@ -38,10 +38,13 @@ class History:
 
     def is_same_as(self, other: "History") -> Flags:
         """Whether each building is known to lose what it does in another history."""
-        if other.appraisal is not self.appraisal or self.flows or other.flows:
+        if other.appraisal is not self.appraisal or bool(self.flows) != bool(other.flows):
             return np.zeros(len(self.onset_m), dtype=bool)
         ours, theirs = np.unique([self.state.ravel(), other.state.ravel()], axis=1)
         same = self.onset_m[:, ours] == other.onset_m[:, theirs]
+        if self.flows:
+            for pair, (one, another) in enumerate(zip(ours, theirs, strict=True)):
+                same[:, pair] &= self.flows[one].digest == other.flows[another].digest
         return (same & (self.tide_onset_m[:, ours] == other.tide_onset_m[:, theirs])).all(axis=1)
 
     def losses(self, buildings: Integers) -> Losses:

@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
+from numba import njit
 from scipy.spatial import KDTree
 
 from leveeplan.arrays import Floats, Integers
@@ -28,9 +27,26 @@ class Segments(NamedTuple):
 
 
 def groups_of(count: int, first: Integers, second: Integers) -> Integers:
-    """Numbers the sets of things that the pairs join."""
-    joins = sparse.coo_array((np.ones(len(first), dtype=bool), (first, second)), shape=(count, count))
-    return connected_components(joins, directed=False)[1].astype(np.int64)
+    """Number the sets of things that the pairs join, in the order of their first members."""
+    return _groups_of(int(count), np.column_stack([first, second]).astype(np.int64))
+
+
+@njit(cache=True)
+def _groups_of(count: int, pairs: Integers) -> Integers:
+    """By union and find. SciPy's takes far longer to start, and this runs for every storm and every plan."""
+    parent = np.arange(count)
+    for pair in range(len(pairs)):
+        one, other = pairs[pair]
+        while parent[one] != parent[other]:  # Rem's algorithm: a parent never has a higher number
+            if parent[one] < parent[other]:
+                one, other = other, one
+            parent[one], one = parent[other], parent[one]
+    groups = 0
+    for thing in range(count):
+        is_first = parent[thing] == thing
+        parent[thing] = groups if is_first else parent[parent[thing]]
+        groups += is_first
+    return parent
 
 
 def distinct_segments(lines: Shapes) -> Segments:

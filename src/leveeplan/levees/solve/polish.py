@@ -31,7 +31,11 @@ class Polisher:
         assert evaluator.problem.flow
         self.evaluator, self.guide, self.flow = evaluator, guide, evaluator.problem.flow
         self.moves, self.steps = Moves(evaluator, with_triggers), start
-        self.total_usd, self.loose_ends = evaluator.costs(start).total_usd, LooseEnds(evaluator, ties)
+        self.costs, self.loose_ends = evaluator.costs(start), LooseEnds(evaluator, ties)
+
+    @property
+    def total_usd(self) -> float:
+        return self.costs.total_usd
 
     def polish(self, donors: Sequence[Steps], most_work: float) -> bool:
         """Make changes while they gain. Returns whether all were tried before `most_work` was used up."""
@@ -81,10 +85,10 @@ class Polisher:
     def _keep_if_under(self, most_usd: float, steps: Steps, name: tuple) -> bool:
         if not self._stays_tied(steps) or not self._is_legal(steps):
             return False
-        if (total_usd := self.evaluator.costs(steps).total_usd) > most_usd:
+        if (costs := self.evaluator.costs(steps, like=self.costs)).total_usd > most_usd:
             return False
-        log.info("%s: %.0f to %.0f", name[0], self.total_usd, total_usd)
-        self.steps, self.total_usd = steps, total_usd
+        log.info("%s: %.0f to %.0f", name[0], self.total_usd, costs.total_usd)
+        self.steps, self.costs = steps, costs
         return True
 
     def _likeliest_first(self, moves: Iterable[Move], promise: dict[tuple, float]) -> list[Move]:

@@ -140,19 +140,6 @@ def _root(parent: Labels, pixel: int) -> int:
     return pixel
 
 
-@kernel
-def connected(count: int, pairs: Integers) -> Integers:
-    """Label the sets of cells that the pairs join. SciPy's is too slow to call for every storm."""
-    parent, label = np.zeros(count, np.int32), np.zeros(count, np.int64)
-    for cell in range(count):
-        parent[cell] = cell
-    for pair in range(len(pairs)):
-        parent[_root(parent, pairs[pair, 0])] = _root(parent, pairs[pair, 1])
-    for cell in range(count):
-        label[cell] = _root(parent, cell)
-    return label
-
-
 @inner
 def _lowest_first(height_m: Heights, low: Flags) -> Integers:
     """The low pixels in order of height, by a counting sort to within about a millimetre."""

@@ -4,16 +4,17 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from leveeplan.arrays import Flags, Floats, Integers
 from leveeplan.errors import InputError
+from leveeplan.levees.digests import digests, mixed
 from leveeplan.levees.flooding import is_wet
 from leveeplan.levees.ground.culverts import Culverts
+from leveeplan.levees.ground.segments import groups_of
 from leveeplan.levees.water.flow.basin import Basin, Openings, basin_of
 from leveeplan.levees.water.flow.bins import NODES
 from leveeplan.levees.water.flow.breaches import Fragility, Sites, outcomes_of
-from leveeplan.levees.water.flow.cells import DRY, connected
+from leveeplan.levees.water.flow.cells import DRY
 from leveeplan.levees.water.flow.hydrograph import Hydrograph
 from leveeplan.levees.water.flow.mesh import WEIR_COEFFICIENT, Floodplain, Mesh
 from leveeplan.levees.water.flow.routing import Routed, route
@@ -42,24 +43,6 @@ class Outcome(NamedTuple):
     chance: float
     cells: Integers
     routed: Routed
-
-
-def _digests(*columns: np.ndarray) -> NDArray[np.uint64]:
-    """A 64-bit hash of each row of the columns."""
-    digest = np.zeros(len(columns[0]), np.uint64)
-    for seed, column in enumerate(columns):
-        words = (
-            np.ascontiguousarray(column, np.float32)
-            .view(np.uint32)
-            .reshape(len(column), -1 if len(column) else 1)
-        )
-        digest += words @ np.random.default_rng(seed).integers(0, 2**64, words.shape[1], np.uint64)
-    return _mixed(digest)
-
-
-def _mixed(digest: NDArray[np.uint64]) -> NDArray[np.uint64]:
-    digest = (digest ^ (digest >> np.uint64(31))) * np.uint64(0xBF58476D1CE4E5B9)
-    return digest ^ (digest >> np.uint64(29))
 
 
 class Town:
@@ -115,18 +98,18 @@ class Town:
         self._starts_m: dict[float, Floats] = {}  # by tide
         self._holds_water = ground.tidal.ravel()[self.cells.lowest] & ~ground.land.ravel()[self.cells.lowest]
 
-        own = self._cell_digest = _digests(self.cells.box, self.cells.floor_m, self.cells.volume_m3)
+        own = self._cell_digest = digests(self.cells.box, self.cells.floor_m, self.cells.volume_m3)
         links, openings = self.links, self.openings
-        self._link_digest = _mixed(
-            _digests(links.sill_m, links.exit_loss, links.friction, links.overflow)
+        self._link_digest = mixed(
+            digests(links.sill_m, links.exit_loss, links.friction, links.overflow)
             + own[links.ends].sum(axis=1)
         )
-        self._opening_digest = _mixed(
-            _digests(*openings[1:5], self._crest_m, self._curve) + own[openings.ends].sum(axis=1)
+        self._opening_digest = mixed(
+            digests(*openings[1:5], self._crest_m, self._curve) + own[openings.ends].sum(axis=1)
         )
 
     def _joined_to_the_sea(self, pairs: Integers) -> Flags:
-        group = connected(self.count, pairs)
+        group = groups_of(self.count, *pairs.T)
         return np.isin(group, group[self._sources])
 
     def _opens_at_m(self, strength: float) -> Floats:
@@ -147,7 +130,7 @@ class Town:
         openings = np.flatnonzero(is_wet(peak_m, self._passes_from_m))
         ends = np.r_[self.links.ends[links], self.openings.ends[openings]]
         at_sea = self.is_sea[ends]
-        basin = connected(self.count, ends[~(at_sea[:, 0] | at_sea[:, 1])])
+        basin = groups_of(self.count, *ends[~(at_sea[:, 0] | at_sea[:, 1])].T)
         way_basin = basin[np.where(at_sea[:, 0], ends[:, 1], ends[:, 0])]
         entered = np.intersect1d(way_basin[at_sea[:, 0] != at_sea[:, 1]], basin[wanted & ~self.is_sea])
         if not len(entered):
