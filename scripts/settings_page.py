@@ -14,15 +14,32 @@ OPENING = """\
 
 <!-- Made from src/leveeplan/config/ by `make docs`. Edit the docstrings there. -->
 
+A study needs `name` and `site`. On any coast but Boston's, give `sea_level` too, and then your own budget,
+unit cost and discount rate under `levees`. [The hexagons' settings](#the-hexagons) are for the paper's model.
+
 A study file is laid over [config.yaml](../config.yaml), and `--config` over both:
 
 ```sh
-leveeplan run study.yaml --config 'solver={gap: 0.005}'
+leveeplan run study.yaml levees --config 'levees={budget_usd: 50e6}'
 ```
 
 Paths are relative to the study file. A single value may stand for a list of one.
 An unknown setting is an error.
 """
+FILES = """
+## Files
+
+Every block that names a file takes `path`, `download` or `demo`.
+A block of shapes also takes `layer`, `where` and `crs`.
+"""
+HEXAGONS = """
+## The hexagons
+
+These are for [the paper's model](paper.md). Of them the levees use `accounting`, whose multipliers
+count only with `appraisal: paper`, and any defaults that `policies.cases` gives to [`levees`](#levees).
+"""
+OF_HEXAGONS = ("sweep", "accounting", "policies", "scenarios", "random_networks", "plan")
+HEAD = ["| Setting | Takes | Default | Meaning |", "|---|---|---|---|"]
 WORDS = {"string": "text", "integer": "whole number", "number": "number", "boolean": "`true` or `false`"}
 BOUNDS = {"minimum": "≥", "exclusiveMinimum": ">", "maximum": "≤", "exclusiveMaximum": "<"}
 BOUNDS |= {"ge": "≥", "gt": ">", "le": "≤", "lt": "<"}  # as pydantic leaves those behind a validator
@@ -71,30 +88,48 @@ def prose(schema: Schema) -> str:
     return " ".join(schema.get("description", "").split())
 
 
-def sections(where: str, block: Schema, blocks: dict[str, Schema]) -> list[str]:
-    lines = ["", f"## `{where}`" if where else "## The study", "", prose(block), ""]
-    lines += ["| Setting | Takes | Default | Meaning |", "|---|---|---|---|"]
-    below = []
-    for name, field in block["properties"].items():
+def own_fields(block: Schema, blocks: dict[str, Schema]) -> dict[str, Schema]:
+    """A block's settings, less those that the page lists once for all files."""
+    shared = blocks["Layer"]["properties"]
+    return {name: field for name, field in block["properties"].items() if field != shared.get(name)}
+
+
+def table(where: str, fields: dict[str, Schema], needed: list[str], blocks: dict[str, Schema]) -> list[str]:
+    """A table of the fields, and then a section for each block among them."""
+    lines, below = [*HEAD], []
+    for name, field in fields.items():
         default = "" if field.get("default") in (None, {}, []) else f"`{shown(field['default'])}`"
-        setting, meaning = f"`{name}`", prose(field)
+        setting, kind, meaning = f"`{name}`", takes(field), prose(field)
         if inner := block_in(field):
-            place = f"{where}.{name}{inner[1]}".lstrip(".")
-            anchor = "".join(letter for letter in place.lower() if letter.isalnum() or letter == "_")
-            setting, default = f"[{setting}](#{anchor})", ""
-            meaning = meaning or prose(blocks[inner[0]])  # pydantic drops one that repeats the block's
-            below += sections(place, blocks[inner[0]], blocks)
+            block, place = blocks[inner[0]], f"{where}.{name}{inner[1]}".lstrip(".")
+            own, default = own_fields(block, blocks), ""
+            meaning = meaning or prose(block)  # pydantic drops one that repeats the block's
+            if own != block["properties"]:
+                kind = kind.replace(
+                    "block", f"[{'shapes' if 'layer' in block['properties'] else 'file'}](#files)"
+                )
+            if own:
+                anchor = "".join(letter for letter in place.lower() if letter.isalnum() or letter == "_")
+                setting = f"[{setting}](#{anchor})"
+                below += ["", f"{'###' if where else '##'} `{place}`", ""]
+                below += [prose(block), ""] if prose(block) != meaning else []
+                below += table(place, own, block.get("required", []), blocks)
         # A download's source is filled in from its name before the schema sees it.
-        if name in block.get("required", []) and "By default" not in meaning:
+        if name in needed and "By default" not in meaning:
             default = "needed"
-        cells = (setting, takes(field), default, meaning.replace("|", "\\|"))
+        cells = (setting, kind, default, meaning.replace("|", "\\|"))
         lines.append(f"| {' | '.join(cells)} |")
     return lines + below
 
 
 def page() -> str:
     schema = Study.model_json_schema()
-    return OPENING + "\n".join(sections("", schema, schema["$defs"])) + "\n"
+    fields, blocks = schema["properties"], schema["$defs"]
+    hexagons = {name: fields.pop(name) for name in OF_HEXAGONS}
+    parts = {OPENING: fields, FILES: blocks["Layer"]["properties"], HEXAGONS: hexagons}
+    return "".join(
+        "\n".join([words, *table("", part, schema["required"], blocks), ""]) for words, part in parts.items()
+    )
 
 
 if __name__ == "__main__":

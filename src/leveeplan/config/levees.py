@@ -79,7 +79,8 @@ class Robustness(Settings):
 
 
 class Levees(Settings):
-    """The plan on the terrain. What is left out of the first five is the first of `policies.cases`."""
+    """The plan on the terrain. The defaults are $100M a period, $15M a km and metre, 5% and a `damage_scale`
+    of 1. A study with its own `policies.cases` or `sweep` takes them from its first case."""
 
     discount_rate: Rate | dict[Annotated[int, Field(ge=1)], Rate] | None = None
     """A year, as a fraction. Or rates by the first year that each holds for: `{1: 0.03, 31: 0.025}`."""

@@ -76,7 +76,7 @@ class SeaLevel(Settings):
     end_year: int = Field(default=2070, ge=1900, le=2500)
     """When the last period ends."""
     period_years: int = Field(default=10, ge=1)
-    """The length of a period. Each period has one budget and one water level."""
+    """The length of a period. Each begins with a decision, and has one budget."""
 
     @model_validator(mode="after")
     def _consistent(self) -> "SeaLevel":

@@ -125,7 +125,7 @@ class Land(Layer):
 
 
 class Defences(Layer):
-    """Lines of the dikes, walls and closed gates that stand today. Only the levees see them."""
+    """Lines of the dikes, walls and closed gates that stand today. The hexagons ignore them."""
 
     crest: Text = "crest_m"
     """The column of the crest's level on the terrain's datum, or `Z` for the lines' own heights."""
@@ -211,15 +211,15 @@ class Assets(Layer):
     use: Text | None = None
     """The column of land use or occupancy."""
     contents_value: Text | None = None
-    """The column of contents' value, for the levees. By default a share of the building's, by its use."""
+    """The column of contents' value. By default a share of the building's, by its use."""
     first_floor: Text | None = None
-    """The column of the first floor's height above the ground, for the levees."""
+    """The column of the first floor's height above the ground."""
     first_floor_level: Text | None = None
     """In place of `first_floor`: the column of the first floor's level, on the terrain's datum."""
     first_floor_unit: HeightUnit = "m"
     """Of `first_floor` or `first_floor_level`."""
     people: Text | None = None
-    """The column of residents, so that the levees' results count people too."""
+    """The column of residents, so that results count people too."""
     commercial_uses: Annotated[list[Text], OneOrMore] = ["C", "CC", "CL", "I", "COM*", "IND*"]
     """The uses that are commercial. The default suits Boston and the National Structure Inventory."""
     depth_damage: StudyPath | None = None
@@ -254,10 +254,10 @@ class Assets(Layer):
 
 
 class Grid(Settings):
-    """The hexagons."""
+    """How far beyond the region water is followed, and the grid of the paper's hexagons."""
 
     size_m: Annotated[Number, Field(ge=1)] = 100.0
-    """Across the flats."""
+    """Of a hexagon, across the flats."""
     h3_resolution: int | None = Field(default=None, ge=0, le=15)
     """Use H3's cells, in place of `size_m`: 10 is about 130 m across, 11 about 50 m."""
     origin: tuple[Number, Number] = (0.0, 0.0)
@@ -298,7 +298,7 @@ class Site(Settings):
     places: Annotated[list[Places], OneOrMore] = []
     """Streets and place names, for the page's map. A levee pays for a gate where it crosses a line."""
     grid: Grid = Grid()
-    """The hexagons."""
+    """How far beyond the region water is followed, and the grid of the paper's hexagons."""
 
 
 class _HasSite(Protocol):

@@ -67,7 +67,7 @@ class Sweep(Settings):
 
 
 class Accounting(Settings):
-    """How a plan is costed."""
+    """How the paper costs a plan."""
 
     budget_basis: Literal["nominal", "discounted"] = "nominal"
     """What the budget caps. The paper's Table 2 caps nominal spending, its equation (9) discounted."""
@@ -78,14 +78,14 @@ class Accounting(Settings):
 
 
 class Solver(Settings):
-    """How runs are solved."""
+    """How hard the search for a plan tries, in both models."""
 
     name: Literal["highs", "gurobi"] = "highs"
     """Gurobi needs the `gurobi` extra and a licence."""
     formulation: Literal["tight", "paper"] = "tight"
-    """`paper` is the printed model (3)-(25): a slow reference."""
+    """For the hexagons. `paper` is the printed model (3)-(25): a slow reference."""
     gap: float = Field(default=0.01, ge=0, lt=1)
-    """A run stops once its cost is proven within this fraction of the best."""
+    """A search stops once its plan is proven within this fraction of the best."""
     effort: Positive = 1.0
     """Multiplies the limits on search, which count work and not time, so results repeat."""
     time_limit_s: Positive | None = None
@@ -93,7 +93,7 @@ class Solver(Settings):
 
 
 class Case(Settings):
-    """One set of parameters. What is left out is the sweep's value nearest the paper's mid case and $100M."""
+    """The defaults are 5%, 3 m, $15M, 1 and $100M, or the nearest values that `sweep` has."""
 
     discount_rate: Rate | None = None
     """d, a year, as a fraction."""
@@ -116,7 +116,7 @@ class Policies(Settings):
     """Plans that need no foresight."""
 
     cases: Annotated[list[Case], SomeValues, OneOrMore] = [Case()]
-    """The parameters to plan for. The first leads the PDF and the planner's page."""
+    """The parameters to plan for. The first leads the PDF and plan.gpkg."""
     surge: Literal["lasting", "redrawn"] = "lasting"
     """`lasting`: one surge level holds for a whole path, as in the paper. `redrawn`: afresh each period."""
     own_plans: dict[str, StudyPath] = {}

@@ -39,11 +39,11 @@ class Study(Settings):
     levees: Levees = Levees()
     """The plan on the terrain."""
     sweep: Sweep = Sweep()
-    """The parameters of the runs."""
+    """The parameters of the paper's runs."""
     accounting: Accounting = Accounting()
-    """How a plan is costed."""
+    """How the paper costs a plan."""
     solver: Solver = Solver()
-    """How runs are solved."""
+    """How hard the search for a plan tries, in both models."""
     policies: Policies = Policies()
     """Plans that need no foresight."""
     scenarios: Scenarios = Scenarios()
@@ -51,7 +51,7 @@ class Study(Settings):
     random_networks: RandomNetworks = RandomNetworks()
     """The random networks of the paper's section EC.5."""
     plan: Plan = Plan()
-    """The planner's page."""
+    """The hexagons' plan: plan.gpkg and the tables in plan/."""
 
     @model_validator(mode="before")
     @classmethod
