@@ -1,5 +1,14 @@
-# Every address that leveeplan may call. docs/sources.md explains the fields.
-# A source's routes are tried in order, and all lead to the same data.
+# Every address that leveeplan may call. A new source also needs a row in docs/sources.md. Its fields:
+#
+#   title, credit, page, by_hand, instead   what messages and records say
+#   file                     its name on disk; without an ending, a folder of tiles
+#   content, fields, layer   the check, and what must be there. `content` is tiles, features, table, datums,
+#                            exceedances, trend, scenarios or kopp
+#   by_area                  region, or grid (the region and its surroundings), plus 500 m; none if it comes whole
+#   site, optional           the settings that it implies: always, and where the file has the column
+#   routes                   tried in order, and all lead to the same data. Each has an `address` and a `method`:
+#                            file (the default), structures, noaa_scenarios, arcgis_layer, arcgis_export,
+#                            survey_tiles or degree_tiles
 
 usgs_3dep:
   title: USGS 3DEP 1 m lidar terrain

@@ -1,1 +1,1 @@
-"""Levees as lines on the terrain's own pixels. docs/levees.md describes the method."""
+"""Levees as lines on the terrain's own pixels. docs/levee-method.md describes the method."""

@@ -1,4 +1,4 @@
-"""The mixed-integer program for lines. docs/levees.md says why its optimum bounds every plan that it offers.
+"""The mixed-integer program for lines. docs/levee-method.md says why its optimum bounds its plans.
 
 Its blocks of columns are:
 
