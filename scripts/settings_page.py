@@ -81,6 +81,9 @@ def takes(schema: Schema) -> str:
         kind = f"names, each with {takes(schema['additionalProperties'])}"
     else:
         kind = "path" if schema.get("format") == "path" else WORDS[schema["type"]]
+    if [bound[0] for bound in bounds] == ["≥", "≤"]:
+        span = " to ".join(bound[2:] for bound in bounds)
+        return span if kind == "number" else f"{kind}, {span}"
     return f"{kind} {' and '.join(bounds)}".strip()
 
 
