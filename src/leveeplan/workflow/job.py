@@ -1,5 +1,6 @@
 """How a job logs, and how bad input stops it."""
 
+import gc
 import hashlib
 import logging
 import os
@@ -74,6 +75,7 @@ def _leave(note: Path | None, message: str) -> bool:
 @contextmanager
 def logged(log_file: PathLike) -> Iterator[None]:
     """Send the library's log to the job's file, and its warnings to the terminal too."""
+    gc.freeze()  # or all that was imported is searched for garbage at the end, a tenth of a short job's time
     log, note = logging.getLogger("leveeplan"), None
     try:
         if run_folder := join_run():
