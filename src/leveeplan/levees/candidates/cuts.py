@@ -96,4 +96,7 @@ def cuts_at(
     for family, discount in families:
         for dry, cut in cutter.between(family, discount, ashore, forced, bool(forced.any())):
             owners = np.unique(edges.owner[cut])
-            yield cut_links(flowing, around, node, dry, owners[owners >= 0], cells), -1 - owners[owners < 0]
+            yield (
+                cut_links(flowing, around, node, dry, owners[owners >= 0], cells),
+                ~owners[owners < 0].astype(np.int64),
+            )

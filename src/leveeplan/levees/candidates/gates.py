@@ -40,12 +40,12 @@ def run_of_pairs(ground: Ground, lines: Shapes) -> Integers:
 
 
 def with_gates(edges: Edges, node: Labels, run: Integers, is_gated: Flags, problem: Problem) -> Edges:
-    """Add an edge for each pair of pixels that `is_gated`. Its `owner` is minus one less its run."""
+    """Add an edge for each pair of pixels that `is_gated`. Its `owner` is negative: `~run`."""
     if not is_gated.any():
         return edges
     ground, run = problem.ground, run[is_gated]
     gate_usd = ground.gate_runs.width_m[run] * problem.unit_costs.price_usd("tide_gate_usd_per_m")
     # A gate parts two of its run's pairs, as each mouth has two pixels. A free one is still no idle edge.
     usd = np.maximum(gate_usd, problem.unit_costs.usd_per_m2) / 2 / ground.frame.pixel_m
-    more = (*node[ground.openings[is_gated]].T, 0 * run, -1 - run, usd)
+    more = (*node[ground.openings[is_gated]].T, 0 * run, ~run, usd)
     return Edges._make(np.r_[ours, new.astype(ours.dtype)] for ours, new in zip(edges, more, strict=True))

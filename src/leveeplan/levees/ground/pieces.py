@@ -48,7 +48,7 @@ def _plan_pieces(
 ) -> list[tuple]:
     """List each piece's parcel, pixels, box, and share of the parcel's land."""
     frame, shapes, heights_m = ground.frame, buildings.geometry.to_numpy(), ground.heights_m.ravel()
-    lands, most = {}, {}
+    lands, most = dict[int, Integers](), dict[int, int]()
     for row in large:
         covered = pixels_in(shapes[row], frame.shape)
         land = covered[ground.land.ravel()[covered]]
