@@ -9,10 +9,13 @@ import shapely
 from tiny_terrain import tiny_ground, tiny_problem, tiny_seas
 
 from leveeplan.config.solving import Solver
+from leveeplan.io.notes import Notes
 from leveeplan.levees.candidates.generate import Candidates, find_candidates
 from leveeplan.levees.evaluate.evaluator import evaluator_for
+from leveeplan.levees.evaluate.plans import plan_table
 from leveeplan.levees.results.basins import basins
 from leveeplan.levees.results.caution import caution
+from leveeplan.levees.results.cautions import warn_of_open_basins
 from leveeplan.levees.results.outcome import outcome_of
 from leveeplan.levees.results.summary import summary
 from leveeplan.levees.sensitivity.again import solve_economic_cases
@@ -80,6 +83,17 @@ def test_both_policies_are_within_one_percent_of_brute_force(seed):
         assert solved[policy].bound_usd <= best_usd[policy]
         assert solved[policy].total_usd <= 1.01 * best_usd[policy]
         assert outcome.evaluator.is_within_budget(outcome.steps(policy))
+
+
+def test_a_project_that_pays_only_by_slowing_the_water_is_named():
+    problem, candidates = two_gaps(0, one_basin=True, cost_usd_per_km_m=2e6, start_usd=0)
+    heights_m = problem.ground.heights_m
+    heights_m[4][heights_m[4] < 9] = heights_m[4].min()  # so that still water takes either gap alike
+    both = plan_table(candidates.stretches, Steps(np.arange(2), np.full(2, 3.5), *np.zeros((2, 2), int)))
+    outcome, notes = outcome_of(problem, {"fixed": both[1:], "triggers": both}, {}), Notes(quiet=True)
+    warn_of_open_basins(outcome, notes)
+    (warning,) = notes.warnings
+    assert "`fixed`, the sea can get round" in warning
 
 
 @pytest.fixture(scope="module")

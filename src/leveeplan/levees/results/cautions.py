@@ -30,6 +30,7 @@ def warn_of_the_plan(outcome: Outcome, ours: Collection[str], notes: Notes) -> N
     _warn_of_the_tide(outcome, notes)
     warn_of_barriers(outcome, notes)
     warn_of_harm(outcome, notes)
+    warn_of_open_basins(outcome, notes)
     warn_of_the_start(outcome.evaluator.appraisal, notes)
 
 
@@ -51,6 +52,29 @@ def warn_of_harm(outcome: Outcome, notes: Notes) -> None:
             notes.warn(
                 f"The plan `{policy}` makes floods worse at {harmed}, by "
                 f"{money(added_usd.sum())} of expected damage in all, and most at {frame.place(*worst)}."
+            )
+
+
+def warn_of_open_basins(outcome: Outcome, notes: Notes) -> None:
+    """Name the projects that pay under flow only because they slow water that can still get behind them."""
+    if not outcome.evaluator.problem.flow:
+        return
+
+    def pays(under: Outcome, policy: str, project: int) -> bool:
+        costs = under.costs[policy]
+        return under.evaluator.costs(under.steps(policy, project), like=costs).total_usd > costs.total_usd
+
+    for policy, numbers in outcome.rows.groupby("policy", sort=False)["project"].unique().items():
+        slowing = [
+            str(number)
+            for number in numbers
+            if not pays(outcome.still_water, policy, number) and pays(outcome, policy, number)
+        ]
+        if slowing:
+            notes.warn(
+                f"In the plan `{policy}`, the sea can get round or over project {', '.join(slowing)}, which "
+                "pays only by slowing a storm's water. Under still water it costs more than it saves, so "
+                "check it in a hydrodynamic model first."
             )
 
 
