@@ -62,7 +62,10 @@ class Moves:
             yield Move(_named("drop", steps.only(part)), partial(steps.only, ~part))
 
     def all(self, steps: Steps, donors: Sequence[Steps]) -> Iterator[Move]:
-        """Drop, delay, advance, lower or raise a part; raise a project again; or take one from a donor."""
+        """Drop, delay, advance, lower or raise a part; raise a project again; or take one from a donor.
+
+        The whole plan may also be built lower, and raised later.
+        """
         yield from self.drops(steps, also_lines=True)
         for part in self._parts(steps):
             for shift in self.shifts:
@@ -71,6 +74,10 @@ class Moves:
         for number in np.unique(project):
             for again in self._raises(steps.only(project == number)):
                 yield Move(_named("add", again), partial(_joined, steps, again))
+        if len(steps.line):  # lines round one basin gain by this only together
+            lowered = self._shifted(steps, np.ones(len(project), dtype=bool), 0, -1, 0)
+            for again in self._raises(lowered) if len(lowered.line) else ():
+                yield Move(_named("stage", again), partial(_joined, lowered, again))
         for donor in donors:
             project = self._projects(_joined(steps, donor))
             ours, theirs = project[: len(steps.line)], project[len(steps.line) :]
