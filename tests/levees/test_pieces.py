@@ -80,6 +80,20 @@ def test_the_papers_appraisal_and_footprints_keep_one_pixel(tmp_path):
         )
 
 
+def test_a_defence_across_a_parcel_in_pieces_can_still_be_raised(tmp_path):
+    dike = lines([(-125, -30), (125, -30)], top=[2.0])
+    dike.to_file(tmp_path / "dike.gpkg")
+    gpd.GeoDataFrame({"total": [4 * USD], "building": 4 * USD}, geometry=on_map([PARCEL])).to_file(
+        tmp_path / "houses.gpkg"
+    )
+    site = {"defences": {"path": "dike.gpkg", "crest": "top"}}
+    problem = problem_for(
+        leveeplan.load_study(write_ridge(tmp_path, flat_m, pixel_m=4, site=site, levees=STILL))
+    )
+    footprints = np.asarray(problem.appraisal.buildings["footprint"])
+    assert len(footprints) > 4 and not shapely.dwithin(footprints, problem.ground.defences[0], 1).any()
+
+
 def test_a_pit_under_part_of_a_built_over_parcel_is_filled_and_listed(tmp_path):
     def pit_m(u, v):
         return np.where((np.abs(u + 50) < 26) & (np.abs(v) < 36), 0.5, np.where(v < -60, -2.0, 2.5))

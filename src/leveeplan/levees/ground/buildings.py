@@ -28,6 +28,7 @@ USD_PER_M2 = 1000.0  # sizes the footprint of a point or of a large parcel by it
 BUILT_OVER_USD_PER_M2 = 400.0  # a polygon with this much building on it has no room for a line
 LEAST_TO_JUDGE, APART_SHARE = 5, 0.5  # of a layer's polygons: footprints stand apart, as parcels do not
 SMALLEST_FOOTPRINT_M2 = 100.0
+MOST_OF_A_PIECE = 0.25  # of its land, under its footprint
 DEFENCE_CLEARANCE_M = 10.0  # a defence that crosses a large parcel has no building on it
 LEAST_CLEARANCE_M = 0.5  # where the building has nowhere else to stand
 
@@ -124,24 +125,6 @@ def _footprints(
         np.maximum(SMALLEST_FOOTPRINT_M2, np.minimum(by_value_m2 / buildings["floors"], largest_m2)),
     )
     closed_m2 = np.where(_are_built_over(buildings, ground, largest_m2), area_m2, closed_m2)
-    return _closed(buildings, closed_m2, ground, strip)
-
-
-def footprints_of_pieces(pieces: gpd.GeoDataFrame, ground: Ground, strip: shapely.Geometry) -> Shapes:
-    """A square in the middle of each piece of an open parcel, sized by its value."""
-    by_value_m2 = pieces["value_usd"].to_numpy() / (USD_PER_M2 * units_per_dollar(currency()))
-    area_m2 = pieces.area.to_numpy() * ground.frame.pixel_m**2
-    return _closed(
-        pieces, np.minimum(np.maximum(by_value_m2, SMALLEST_FOOTPRINT_M2), area_m2 / 2), ground, strip
-    )
-
-
-def _closed(
-    buildings: gpd.GeoDataFrame, closed_m2: Floats, ground: Ground, strip: shapely.Geometry
-) -> Shapes:
-    """A square of that area on each building, or all of a polygon that is no larger."""
-    pixel_m, shapes = ground.frame.pixel_m, buildings.geometry.to_numpy()
-    area_m2 = shapely.area(shapes) * pixel_m**2
     anchors = centres_of(buildings["anchor"].to_numpy(), ground.frame.shape[1])
     middles: Floats = np.where(
         (area_m2 > 0)[:, None], anchors, shapely.get_coordinates(shapely.centroid(shapes))
@@ -153,6 +136,24 @@ def _closed(
     footprints[part] = shapely.intersection(footprints[part], shapes[part])
     footprints[~whole] = _off_defences(footprints[~whole], shapely.points(middles[~whole]), ground, strip)
     return polygons_of(footprints)
+
+
+def footprints_of_pieces(
+    pieces: gpd.GeoDataFrame, land_m2: Floats, ground: Ground, strip: shapely.Geometry
+) -> Shapes:
+    """A square on each piece of an open parcel, sized by its value, which leaves room for a line between.
+
+    Pieces line a defence from end to end. So that it can be raised, one beside it has the smallest square.
+    """
+    by_value_m2 = pieces["value_usd"].to_numpy() / (USD_PER_M2 * units_per_dollar(currency()))
+    anchors = centres_of(pieces["anchor"].to_numpy(), ground.frame.shape[1])
+    sized, smallest = (
+        shapely.box(*(anchors - half).T, *(anchors + half).T)
+        for m2 in (np.minimum(by_value_m2, land_m2 * MOST_OF_A_PIECE), [SMALLEST_FOOTPRINT_M2])
+        for half in [np.sqrt(m2)[:, None] / 2 / ground.frame.pixel_m]
+    )
+    footprints = shapely.union(shapely.difference(sized, strip), smallest)
+    return polygons_of(shapely.intersection(footprints, pieces.geometry.to_numpy()))
 
 
 def place_buildings(

@@ -46,13 +46,14 @@ def _divided(pixels: Integers, box: Floats, count: int, width: int) -> Iterator[
 def _plan_pieces(
     buildings: gpd.GeoDataFrame, large: Integers, ground: Ground, highest_m: float
 ) -> list[tuple]:
-    """List each piece's parcel, pixels, box, and share of the parcel's land."""
+    """List each piece's parcel, pixels, box, share of the parcel's land, and area of land."""
     frame, shapes, heights_m = ground.frame, buildings.geometry.to_numpy(), ground.heights_m.ravel()
-    lands, most = dict[int, Integers](), dict[int, int]()
+    lands, lands_m2, most = dict[int, Integers](), dict[int, float](), dict[int, int]()
     for row in large:
         covered = pixels_in(shapes[row], frame.shape)
         land = covered[ground.land.ravel()[covered]]
         land_m2 = shapes[row].area * frame.pixel_m**2 * len(land) / len(covered)
+        lands_m2[row] = land_m2
         most[row] = min(MOST_PIECES, int(land_m2 / SMALLEST_M2), len(land) // LEAST_PIXELS)
         if most[row] > 1 and heights_m[land].min() < highest_m:
             was_lifted = buildings["ground_m"].iloc[row] > np.median(heights_m[land]) + SHALLOWEST_PIT_M
@@ -62,7 +63,10 @@ def _plan_pieces(
     for row, land in lands.items():
         count = min(max(math.ceil(value_usd[row] / piece_usd), FEWEST_PIECES), most[row])
         parts = _divided(land, shapely.bounds(shapes[row]), count, frame.shape[1])
-        found += [(row, pixels, box, len(pixels) / len(land)) for pixels, box in parts]
+        found += [
+            (row, pixels, box, share := len(pixels) / len(land), share * lands_m2[row])
+            for pixels, box in parts
+        ]
     return found
 
 
@@ -90,7 +94,7 @@ def with_pieces(
         return buildings
     if not (found := _plan_pieces(buildings, large, ground, highest_m)):
         return buildings
-    rows, pixels_of, boxes, shares = zip(*found, strict=True)
+    rows, pixels_of, boxes, shares, land_m2s = zip(*found, strict=True)
     parcel, onset_m, strip = np.array(rows), ground.onset_m(), beside_defences(ground)
     is_open = ~shapely.equals(footprints[parcel], shapes[parcel])  # and not all building
     buildings = buildings.assign(building=np.arange(len(buildings)))
@@ -106,7 +110,9 @@ def with_pieces(
     pieces["onset_m"] = np.maximum(pieces["ground_m"], onset_m.ravel()[pieces["anchor"]])
 
     footprints[parcel[is_open]] = shapely.Polygon()
-    of_pieces = np.where(is_open, footprints_of_pieces(pieces, ground, strip), shapely.Polygon())
+    of_pieces = np.where(
+        is_open, footprints_of_pieces(pieces, np.array(land_m2s), ground, strip), shapely.Polygon()
+    )
     buildings.loc[np.unique(parcel), AMOUNTS] *= 0.0
     table = pd.concat([buildings, pieces], ignore_index=True)
     table["footprint"] = gpd.GeoSeries(np.r_[footprints, of_pieces])
