@@ -16,6 +16,7 @@ from leveeplan.levees.evaluate.evaluator import evaluator_for
 from leveeplan.levees.results.outcome import outcome_of
 from leveeplan.levees.results.projects import projects
 from leveeplan.levees.results.summary import lines_layer
+from leveeplan.levees.solve.drawing import without_idle_projects
 from leveeplan.levees.solve.policies import Optimiser
 from leveeplan.levees.works.steps import Steps
 
@@ -76,6 +77,11 @@ def test_the_lines_costs_add_up_with_the_starts_and_paper_has_none():
         each_usd = pytest.approx([wall_usd(2.5) + start_usd] * 2)
         assert lines_layer(outcome)["cost_usd"].tolist() == each_usd
         assert projects(outcome)["build_now_usd"].tolist() == each_usd
+
+
+def test_a_project_with_nothing_to_build_is_dropped():
+    plan = gpd.GeoDataFrame({"period": 0, "trigger_rise_m": 0.0, "crest_m": [2.5, 1.5]}, geometry=LINES[::2])
+    assert without_idle_projects(plan, three_basins())["crest_m"].tolist() == [2.5]
 
 
 def brute_force_usd(problem, with_triggers):

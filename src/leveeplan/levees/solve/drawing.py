@@ -8,7 +8,7 @@ from shapely.ops import substring
 
 from leveeplan.arrays import Floats
 from leveeplan.io.shapes import Shapes
-from leveeplan.levees.evaluate.plans import STEP_COLUMNS, plan_table, steps_of
+from leveeplan.levees.evaluate.plans import STEP_COLUMNS, evaluator_of, plan_table, projects_of, steps_of
 from leveeplan.levees.flooding import DRY_WITHIN_M
 from leveeplan.levees.ground.links import pieces_of, segments_of
 from leveeplan.levees.ground.segments import distinct_segments, joined_lines
@@ -125,6 +125,26 @@ def _begun_in_time(plan: gpd.GeoDataFrame, problem: Problem, budgets_usd: Floats
                     ]
             excess_usd -= usd.sum()
     return plan
+
+
+def without_idle_projects(plan: gpd.GeoDataFrame, problem: Problem) -> gpd.GeoDataFrame:
+    """Drop the projects that have nothing to build, unless that adds damage.
+
+    Trimming can leave one: the part of a long stretch that runs beside a defence which is high enough.
+    """
+    lines, steps = plan.geometry.to_numpy(), steps_of(plan)
+    payments, project = (
+        payments_for(lines, problem.unit_costs),
+        projects_of(lines, problem.ground.frame.pixel_m),
+    )
+    idle = [one for one in np.unique(project) if not payments.standing_usd(steps.only(project == one))]
+    if not idle:
+        return plan
+    evaluator, kept = evaluator_of(problem, plan), ~np.isin(project, idle)
+    is_harmless = evaluator.costs(steps.only(kept)).total_usd <= evaluator.costs(steps).total_usd * (
+        1 + ROUNDING
+    )
+    return plan[kept].reset_index(drop=True) if is_harmless else plan
 
 
 def drawn(lines: Shapes, steps: Steps, problem: Problem, budgets_usd: Floats) -> gpd.GeoDataFrame:

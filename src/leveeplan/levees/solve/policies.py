@@ -17,7 +17,7 @@ from leveeplan.levees.evaluate.evaluator import Evaluator, evaluator_for
 from leveeplan.levees.measures.plan import NO_MEASURES, Measures
 from leveeplan.levees.problem import Problem
 from leveeplan.levees.solve.decisions import decisions_of
-from leveeplan.levees.solve.drawing import drawn
+from leveeplan.levees.solve.drawing import drawn, without_idle_projects
 from leveeplan.levees.solve.finer import FinerCrests
 from leveeplan.levees.solve.incumbent import Incumbent
 from leveeplan.levees.solve.search import Search, shortened
@@ -112,6 +112,8 @@ class Optimiser:
             limit_usd = min(limit_usd, most_within(self.solver.gap, found.bound_usd))
         steps, _, total_usd = tidied(incumbent, max(best_usd, limit_usd)) if tidy else incumbent.best
         plan = drawn(evaluator.lines, steps, evaluator.problem, budget_usd)
+        if tidy and len(plan):
+            plan = without_idle_projects(plan, evaluator.problem)
         return Solved(plan, steps, total_usd, found.bound_usd if prove else 0.0, found.stopped_by)
 
     def _try_without_barriers(self, incumbent: Incumbent) -> None:
