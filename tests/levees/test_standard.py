@@ -25,7 +25,7 @@ from leveeplan.levees.evaluate.must_protect import standard_of
 from leveeplan.levees.solve.policies import solve_policies
 from leveeplan.levees.works.steps import NO_STEPS, Steps
 
-pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning", "ignore:invalid value:RuntimeWarning")
 PLANT = shapely.box(-60, 60, -20, 90)
 HILL = houses([(60, -6)], usd=1e6)  # on the ridge, so that nothing of value is at stake
 
@@ -174,14 +174,17 @@ def is_dry(standard, lines, crests_m, freeboard_m):
     return standard.level_m <= onset_m.ravel()[standard.pixels].min() + 1e-6
 
 
-@pytest.mark.parametrize("seed", range(4))
-def test_both_policies_equal_brute_force(seed):
+@pytest.mark.parametrize(
+    ("seed", "sill_m", "column"), [(0, 2.1, 12), (1, 2.4, 12), (2, 3.1, 12), (3, 2.8, 4)]
+)
+def test_both_policies_equal_brute_force(seed, sill_m, column):
+    """Two basins with a gap each are joined over a sill. The second house stands in that column."""
     random, crests_m = np.random.default_rng(seed), (2.25, 2.75, 3.25)
     heights_m = random.uniform(1.2, 2.2, (10, 14)).round(2)
-    heights_m[:3], heights_m[3], heights_m[4:, 7] = -1, 9, random.uniform(2.0, 2.9)
+    heights_m[:3], heights_m[3], heights_m[4:, 7] = -1, 9, sill_m
     heights_m[3, [2, 3, 10]] = random.uniform(1.3, 2.3, 3).round(2)
     seas, usd = tiny_seas([0.05, 0.45], [0.9, 0.1]), 10 ** random.uniform(3, 5, 2)
-    problem = tiny_problem(tiny_ground(heights_m), [(7, 2), (8, 12)], usd, seas, freeboard_m=0.1)
+    problem = tiny_problem(tiny_ground(heights_m), [(7, 2), (8, column)], usd, seas, freeboard_m=0.1)
     walls = shapely.linestrings([[(2.5, 4.3), (5.5, 4.3)], [(10.5, 4.3), (12.5, 4.3)]])
     standard, evaluator = tiny_standard(problem, [shapely.box(9, 6, 12, 10)]), evaluator_for(problem, walls)
     dry = {each: is_dry(standard, walls, each, 0.1) for each in itertools.product((0, *crests_m), repeat=2)}
