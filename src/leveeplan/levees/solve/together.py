@@ -23,7 +23,7 @@ from leveeplan.levees.solve.measure_stakes import dates_of
 from leveeplan.levees.solve.nearby import search_nearby
 from leveeplan.levees.solve.policies import POLICIES, Optimiser, Solved
 from leveeplan.levees.solve.polish import Polisher
-from leveeplan.levees.solve.under_flow import GUIDE_EFFORT, Proposer, _best
+from leveeplan.levees.solve.under_flow import GUIDE_EFFORT, Proposer, best_polished
 from leveeplan.levees.works.steps import NO_STEPS, Steps
 from leveeplan.optimize.limits import UNPROVEN, is_within
 
@@ -94,7 +94,7 @@ def _under_flow(
     yield Solved(plans[0], NO_STEPS, polisher.total_usd, bound_usd, UNPROVEN)
     others = [*plans[1:], proposed.plan]
     if any(evaluator_of(problem, one).costs(steps_of(one)).total_usd < polisher.total_usd for one in others):
-        yield _best(problem, [plans[0], *others], policy, solver.effort)
+        yield best_polished(problem, [plans[0], *others], policy, solver.effort)
 
 
 def _least_share_of_tide_loss(problem: Problem) -> float:

@@ -122,7 +122,7 @@ def _first_state(evaluator: Evaluator, steps: Steps) -> FlowLosses | None:
     return evaluator.flow_losses(sure.only(sure.period == sure.period.min()), evaluator.appraisal.highest_m)
 
 
-def _best(problem: Problem, plans: Sequence[gpd.GeoDataFrame], policy: str, effort: float) -> Solved:
+def best_polished(problem: Problem, plans: Sequence[gpd.GeoDataFrame], policy: str, effort: float) -> Solved:
     """Polish the cheapest of some plans, with the others' projects to draw on. It costs no more than any."""
     ties = ties_for(pd.concat(plans), problem)
     evaluator, starts = _together(problem, plans, ties)
@@ -167,9 +167,9 @@ def _solve_under_flow(
     plans = [cautious, *(proposed("fixed", credit_m, None) for credit_m in CREDITS_M)]
     first = _first_state(evaluator, min(steps, key=lambda one: evaluator.costs(one).total_usd))
     plans += [proposed("fixed", CREDITS_M[0], first)] if first else []
-    fixed = _best(problem, plans, "fixed", solver.effort)
+    fixed = best_polished(problem, plans, "fixed", solver.effort)
     first = _first_state(evaluator_of(problem, fixed.plan), steps_of(fixed.plan))
-    triggers = _best(
+    triggers = best_polished(
         problem, [fixed.plan, proposed("triggers", CREDITS_M[0], first)], "triggers", solver.effort
     )
     bound_usd = tide_bound_usd(evaluator, candidates, problem.appraisal.budget_usd)
