@@ -8,7 +8,11 @@ from ridge import FLOOD_M, PAPER, lines, on_map, write_ridge
 
 import leveeplan
 from leveeplan.api.levees import problem_for
+from leveeplan.config.site import Layer
+from leveeplan.io.notes import Notes
 from leveeplan.levees.evaluate.evaluator import evaluator_for
+from leveeplan.levees.evaluate.own_measures import read_list
+from leveeplan.levees.measures.plan import with_measures
 from leveeplan.levees.results.agency import loss_by_return_period
 from leveeplan.levees.results.assumptions import assumptions
 from leveeplan.levees.works.steps import NO_STEPS
@@ -70,6 +74,27 @@ def test_a_parcel_counts_as_one_building(tmp_path):
     assert len(problem.appraisal.buildings) > 4 and len(leveeplan.flood_terrain(study).buildings) == 1
     assert set(loss_by_return_period({"nothing": costs})["buildings"]) == {1}
     assert set(problem.appraisal.assumed["buildings"]) == {1}
+
+
+def with_listed(folder, measure, shape):
+    """The parcel's costs with a list of one measure, and the list's warnings."""
+    problem, notes = problem_for(study_of(folder, [PARCEL])), Notes(quiet=True)
+    gpd.GeoDataFrame({"measure": [measure]}, geometry=on_map([shape])).to_file(folder / "list.gpkg")
+    plan = with_measures(NO_STEPS, read_list(Layer(path=folder / "list.gpkg"), "mine", problem, notes))
+    return evaluator_for(problem, np.zeros(0, dtype=object)).costs(plan), " ".join(notes.warnings)
+
+
+@pytest.mark.parametrize("shape", [PARCEL, shapely.Point(3, 13)], ids=["outline", "point"])
+def test_a_parcel_is_raised_for_the_price_of_one_building(tmp_path, shape):
+    costs, said = with_listed(tmp_path, "elevate", shape)
+    assert costs.build_now_usd == pytest.approx(0.8 * (20_745 + 888 * USD / 1500)) and not said
+
+
+def test_a_parcel_is_gone_as_far_as_it_is_bought(tmp_path):
+    costs, said = with_listed(tmp_path, "buy_out", shapely.box(-80, -40, 0, 60))
+    assert costs.build_now_usd == pytest.approx(0.8 * 1.1 * USD / 2)
+    assert "only a part of 1 large parcel" in said
+    assert loss_by_return_period({"mine": costs})["buildings"].to_numpy() == pytest.approx(1 - 0.8 / 2)
 
 
 def test_the_papers_appraisal_and_footprints_keep_one_pixel(tmp_path):

@@ -18,6 +18,7 @@ from leveeplan.io.notes import Notes
 from leveeplan.io.shapes import is_table, path_of, read_layer
 from leveeplan.io.tables import MISSING, Sheet, Table, first_rows, read_table
 from leveeplan.levees.evaluate.own_plans import HIGHEST_TRIGGER_M, with_plan_layer
+from leveeplan.levees.ground.building_table import building_of, summed
 from leveeplan.levees.measures.plan import Measures
 from leveeplan.levees.problem import Problem
 from leveeplan.site.defences import attributes
@@ -66,7 +67,10 @@ def _by_id(table: Table, buildings: pd.DataFrame) -> tuple[Integers, Integers]:
 
 
 def _by_place(table: Table, shapes: gpd.GeoSeries, problem: Problem) -> tuple[Integers, Integers]:
-    """Pair each shape with the buildings whose middle it covers, or else with the nearest."""
+    """Pair each shape with the buildings whose middle it covers, or else with the nearest.
+
+    Only a polygon that covers some of a parcel's pieces means less than the whole parcel.
+    """
     frame, buildings = problem.ground.frame, problem.appraisal.buildings
     built = np.flatnonzero(buildings["building_usd"] > 0)
     ours, theirs = np.asarray(buildings["geometry"])[built], shapely.force_2d(frame.to_pixels(shapes))
@@ -76,7 +80,12 @@ def _by_place(table: Table, shapes: gpd.GeoSeries, problem: Problem) -> tuple[In
     near, nearest = shapely.STRtree(ours).query_nearest(
         theirs[left], WITHIN_M / frame.pixel_m, all_matches=False
     )
-    row, found = np.r_[row, left[near]], np.r_[found, nearest]
+    is_area = shapely.area(theirs[row]) > 0
+    parcel = building_of(buildings)[built]
+    whole = pd.DataFrame(
+        {"row": np.r_[row[~is_area], left[near]], "parcel": parcel[np.r_[found[~is_area], nearest]]}
+    ).merge(pd.DataFrame({"parcel": parcel, "found": np.arange(len(built))}))
+    row, found = np.r_[row[is_area], whole["row"]], np.r_[found[is_area], whole["found"]]
     table.refuse(
         "measure", ~np.isin(np.arange(len(table)), row), f"is not within {WITHIN_M:g} m of a building"
     )
@@ -135,6 +144,13 @@ def _checked(table: Table, row: Integers, measures: Measures, problem: Problem, 
         notes.warn(
             f"{table.name}: {plural(late.sum(), 'measure')} dated after the last decision ({starts[-1]}), "
             "left out."
+        )
+    listed = np.isin(np.arange(len(problem.offer.share)), measures.building)
+    shares = summed(problem.appraisal.buildings, problem.offer.share * listed)
+    if partly := int(((shares > 0) & ~np.isclose(shares, 1)).sum()):
+        notes.warn(
+            f"{table.name}: its polygons cover only a part of {plural(partly, 'large parcel')}, so only that "
+            "part's value gets the measure. A point or an id means all of a parcel."
         )
     measures = measures.only(~late)
     if unsuited := int((~problem.offer.allowed[measures.kind, measures.building]).sum()):

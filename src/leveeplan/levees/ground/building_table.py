@@ -46,6 +46,13 @@ def summed(buildings: pd.DataFrame, amounts: ArrayLike) -> Floats:
     return np.bincount(building_of(buildings), np.asarray(amounts, dtype=float)).astype(float)
 
 
+def share_of_building(buildings: pd.DataFrame) -> Floats:
+    """Each row's share of the building value of the user's building. It is 1 for one that is whole."""
+    own_usd = buildings["building_usd"].to_numpy(dtype=float)
+    whole_usd = summed(buildings, own_usd)[building_of(buildings)]
+    return np.divide(own_usd, whole_usd, np.ones(len(own_usd)), where=whole_usd > 0)
+
+
 def as_given(buildings: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
     """The first rows, one for each of the user's buildings, with the amounts of their pieces."""
     if "building" not in buildings:

@@ -15,6 +15,7 @@ from leveeplan.levees.appraisal.history import History
 from leveeplan.levees.appraisal.leaving import Losses
 from leveeplan.levees.appraisal.practice import PracticeAppraisal
 from leveeplan.levees.flooding import is_wet
+from leveeplan.levees.ground.building_table import share_of_building
 from leveeplan.levees.measures.plan import Dates, Measures
 
 BUY_OUT = KINDS.index("buy_out")
@@ -54,9 +55,12 @@ class Offer:
         building_usd = buildings["building_usd"].to_numpy(dtype=float)
         floor_m2 = building_usd / settings.building_usd_per_m2
         ground_floor_m2 = floor_m2 / np.maximum(appraisal.exposure.floors, 1)
+        self.share = share_of_building(buildings)  # a parcel's pieces pay `cost_usd` once between them
 
         def price_usd(block: Elevate | Floodproof | BuyOut, area_m2: Floats, value_usd: Floats) -> Floats:
-            return block.cost_usd + block.cost_usd_per_m2 * area_m2 + block.cost_share * value_usd
+            return (
+                block.cost_usd * self.share + block.cost_usd_per_m2 * area_m2 + block.cost_share * value_usd
+            )
 
         self.appraisal, self.asked = appraisal, [KINDS.index(kind) for kind in settings.asked]
         self.take_up = np.array([elevate.take_up, floodproof.take_up, buy_out.take_up])

@@ -5,7 +5,9 @@ import numpy as np
 from leveeplan.arrays import Floats, Integers
 from leveeplan.levees.appraisal.history import History
 from leveeplan.levees.appraisal.leaving import yearly_with_leaving_usd
+from leveeplan.levees.ground.building_table import building_of
 from leveeplan.levees.measures.costing import MeasureCosts
+from leveeplan.levees.measures.offer import BUY_OUT
 
 
 def _with_present(
@@ -72,4 +74,9 @@ def in_flood(
         for kind in np.unique(taken.kind).tolist():
             some, after = taken.building[taken.kind == kind], of(measured.offer.history_with(kind, history))
             table[:, some] += measured.offer.take_up[kind] * (after[:, some] - table[:, some])
+        # A parcel in pieces is counted by its own row, which goes as far as they are bought.
+        bought, parcel = taken.building[taken.kind == BUY_OUT], building_of(history.appraisal.buildings)
+        pieces = bought[parcel[bought] != bought]
+        gone = np.bincount(parcel[pieces], measured.offer.share[pieces], len(parcel))
+        table[0] *= 1 - measured.offer.take_up[BUY_OUT] * gone.clip(max=1)
     return table
