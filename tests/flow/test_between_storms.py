@@ -37,7 +37,7 @@ def test_the_open_shore_loses_what_still_water_says_also_where_the_sea_falls(tmp
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
-def test_taking_the_rarest_storms_as_still_water_errs_a_little_toward_safety(tmp_path):
+def test_only_a_search_takes_the_rarest_storms_as_still_water_and_errs_a_little_toward_safety(tmp_path):
     (tmp_path / "curves.csv").write_text(
         "curve,probability,year,rise_m\nusual,0.9999,2020,0\nusual,0.9999,2050,0.1\n"
         "wild,0.0001,2020,0\nwild,0.0001,2050,0.9\n"
@@ -47,5 +47,8 @@ def test_taking_the_rarest_storms_as_still_water_errs_a_little_toward_safety(tmp
     storms = problem.flow.storms
     assert storms.rare_m < problem.appraisal.highest_m - 0.5
     all_run = replace(problem, flow=replace(problem.flow, storms=storms._replace(rare_m=np.inf)))
-    ours_usd, exact_usd = (outcome_of(one, {}, {}).costs["nothing"].total_usd for one in (problem, all_run))
-    assert exact_usd < ours_usd < 1.01 * exact_usd
+    ours, searched, exact = (
+        outcome_of(one, {}, {}).costs["nothing"] for one in (problem, problem.sparing, all_run)
+    )
+    assert (ours.curve_total_usd == exact.curve_total_usd).all()
+    assert exact.total_usd < searched.total_usd < 1.01 * exact.total_usd

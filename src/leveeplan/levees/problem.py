@@ -38,6 +38,11 @@ class Problem:
         """The same study under still water."""
         return replace(self, flow=None) if self.flow else self
 
+    @property
+    def sparing(self) -> "Problem":
+        """The same study for a search, which takes the rarest storms as still water."""
+        return replace(self, flow=self.flow.sparing) if self.flow else self
+
     @cached_property
     def unit_costs(self) -> UnitCosts:
         appraisal = self.appraisal

@@ -39,7 +39,7 @@ def _peaks_m(appraisal: Appraisal) -> np.ndarray:
 def _rare_m(appraisal: Appraisal, peaks_m: np.ndarray) -> float:
     """The level above which storms are too rare to move an expected cost, though they take longest to run.
 
-    It is over every flood that is reported, and over the 10-year flood of even the highest sea.
+    It is over the mean sea's rarest reported flood, and over the 10-year flood of even the highest sea.
     """
     seas, tide_m = appraisal.seas, appraisal.yearly_tide_m
     weight = seas.probability[:, None] * appraisal.surge_factor

@@ -14,6 +14,6 @@ def guided(problem: Problem, credit_m: float = 0.0, built: FlowLosses | None = N
     flow, appraisal = problem.flow, problem.appraisal
     if flow is None or not isinstance(appraisal, PracticeAppraisal):
         return problem
-    floods = flow.floods(NO_WALLS, appraisal.highest_m)
+    floods = flow.sparing.floods(NO_WALLS, appraisal.highest_m)
     today = FlowLosses(appraisal, flow.storms.peaks_m, floods, appraisal.buildings["onset_m"].to_numpy())
     return replace(problem, appraisal=GuideAppraisal(today, credit_m, built), flow=None)

@@ -38,16 +38,17 @@ class Case(NamedTuple):
 
 
 def quicker(flow: FlowModel) -> FlowModel:
-    """The model for a case that needs storms of its own. It skips every second one of the higher half.
+    """The model for a case that needs storms of its own, of which only expected costs are reported.
 
-    Those take most of the time, and make little of the damage.
+    High storms take most of the time, and make little of the damage. So it skips every second one of the
+    higher half, and takes the rare ones as still water.
     """
     storms, count = flow.storms, len(flow.storms.peaks_m)
     last_run = min(int(storms.peaks_m.searchsorted(storms.rare_m)), count - 1)
     kept = np.unique(np.r_[0 : count // 2, count // 2 : count : 2, last_run, count - 1])
     settings = flow.settings.model_copy(update={"cell_m": flow.side * flow.ground.frame.pixel_m})
     thinned = storms._replace(peaks_m=storms.peaks_m[kept], tides_m=storms.tides_m[kept])
-    return replace(flow, settings=settings, storms=thinned)
+    return replace(flow, settings=settings, storms=thinned, still_above_m=storms.rare_m)
 
 
 def on_ground(problem: Problem, ground: Ground, buildings: pd.DataFrame) -> Problem:

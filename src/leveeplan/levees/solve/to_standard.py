@@ -30,7 +30,7 @@ from leveeplan.levees.water.flow.mesh import NO_WALLS
 from leveeplan.levees.water.flow.model import FlowModel
 from leveeplan.levees.works.steps import NO_STEPS, Steps
 
-UNLIMITED = "unlimited"
+UNLIMITED = "(fixed, with no budget)"  # a name that no own plan will have
 PENALTY_TIMES = 10.0  # the cost of a plan that is known to do what is asked
 
 

@@ -130,8 +130,9 @@ def best_polished(problem: Problem, plans: Sequence[gpd.GeoDataFrame], policy: s
     totals_usd = [evaluator.costs(steps).total_usd for steps in (*starts, NO_STEPS)]
     log.info("%s: starts cost %s", policy, np.round(totals_usd).tolist())
     start = (*starts, NO_STEPS)[int(np.argmin(totals_usd))]
-    guide = evaluator.under(guided(problem, CREDITS_M[0], _first_state(evaluator, start)))
-    polisher = Polisher(evaluator, guide, policy == "triggers", start, len(ties))
+    sparing = evaluator.under(problem.sparing)
+    guide = evaluator.under(guided(problem, CREDITS_M[0], _first_state(sparing, start)))
+    polisher = Polisher(sparing, guide, policy == "triggers", start, len(ties))
     is_finished = polisher.polish(starts, effort * POLISHING_WORK[policy])
     log.info("%s: %.0f, %s", policy, polisher.total_usd, "no change gains" if is_finished else "out of work")
     # Joining and trimming the lines moves the cost a little, so the plan is judged again as it is drawn.

@@ -1,7 +1,7 @@
 """The flow model of one site: any storm in any state, and each building's water against the sea's peak."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -35,7 +35,7 @@ class Storms(NamedTuple):
     surge_hours: float
     peaks_m: Floats  # those that are simulated for an appraisal, lowest first
     tides_m: Floats  # the high tide that each of them rides on
-    rare_m: float  # higher ones are not run for an appraisal, but taken to flood as still water does
+    rare_m: float  # higher ones are too rare to move a cost that is expected over all the seas
 
 
 class Flooded(NamedTuple):
@@ -63,6 +63,7 @@ class FlowModel:
     settings: Flow
     manning: Heights  # [row, column], or one value as [1, 1]
     storms: Storms
+    still_above_m: float = np.inf  # higher storms are not run, but taken to flood as still water does
     work: Work = field(default_factory=Work, init=False)
     _basins: Recent[Floods] = field(default_factory=lambda: Recent(BYTES_REMEMBERED), init=False)
     _states: Recent[tuple[Floods, ...]] = field(default_factory=lambda: Recent(BYTES_REMEMBERED), init=False)
@@ -83,6 +84,13 @@ class FlowModel:
         return Floodplain(
             self.ground, self.manning, self.side, storms.tides_m[0], storms.peaks_m[-1] + WET_FROM_M
         )
+
+    @cached_property
+    def sparing(self) -> "FlowModel":
+        """The model for a search, which runs no rare storm, and so overstates an unlikely sea's cost."""
+        other = replace(self, still_above_m=self.storms.rare_m)
+        vars(other).update(work=self.work, _basins=self._basins, _plain=self._plain)  # nothing is done twice
+        return other
 
     @cached_property
     def _fragility(self) -> tuple[list[Fragility], Integers]:
@@ -163,7 +171,7 @@ class FlowModel:
             )
         self.work.cells += town.count
         for storm in self._ladder[:count]:
-            if storm.peak_m > self.storms.rare_m:
+            if storm.peak_m > self.still_above_m:
                 low = np.flatnonzero(self.ground_m < storm.peak_m)
                 yield Floods.of(low, np.full(len(low), storm.peak_m), 1.0, is_breach=False)
                 continue
