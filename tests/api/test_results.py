@@ -73,6 +73,7 @@ def assert_same(ours, theirs):
         assert_geodataframe_equal(ours[["geometry"]], theirs[["geometry"]], check_less_precise=True)
         ours, theirs = (frame.drop(columns="geometry") for frame in (ours, theirs))
     assert len(theirs)
+    theirs = theirs.where(theirs.notna(), np.nan)  # a column of no texts is read back as None
     assert_frame_equal(ours, theirs, check_dtype=False, rtol=1e-9)
 
 
