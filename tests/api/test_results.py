@@ -73,7 +73,8 @@ def assert_same(ours, theirs):
         assert_geodataframe_equal(ours[["geometry"]], theirs[["geometry"]], check_less_precise=True)
         ours, theirs = (frame.drop(columns="geometry") for frame in (ours, theirs))
     assert len(theirs)
-    theirs = theirs.where(theirs.notna(), np.nan)  # a column of no texts is read back as None
+    blank = [name for name in theirs if theirs[name].isna().all() and ours[name].isna().all()]
+    theirs = theirs.astype(ours.dtypes[blank].to_dict())  # a file does not keep such a column's type
     assert_frame_equal(ours, theirs, check_dtype=False, rtol=1e-9)
 
 
