@@ -1,4 +1,4 @@
-# One storm to check in other programs, and the page, with which the target `levees` ends. See docs/plan.md.
+# One storm to check in other programs, and the page, with which the target `levees` ends. See docs/outputs.md.
 
 from leveeplan.workflow.reachable import PACKAGE
 

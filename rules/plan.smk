@@ -1,4 +1,4 @@
-# The hexagons' plan as map layers and tables. It needs no sweep. See docs/hexagon-plan.md.
+# The hexagons' plan as map layers and tables. It needs no sweep. See docs/hexagon-outputs.md.
 
 from leveeplan.config.site import data_label
 

@@ -1,4 +1,8 @@
-"""Branch and bound, with the branching rule and the primal heuristics left to the model."""
+"""Branch and bound, with the branching rule and the primal heuristics left to the model.
+
+To solve another model, give `solvers.load` a `Program`, and give `BranchAndBound` an object with the members
+of `Model`. tests/optimize/test_branching.py does so for a knapsack.
+"""
 
 import heapq
 import itertools

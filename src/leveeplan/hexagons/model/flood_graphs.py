@@ -1,7 +1,14 @@
 """The routes that one water level can take, cut down to those that can matter.
 
 Every reduction keeps this true for every plan: a cell of value is wet in the graph if and only if it is wet
-in the network. docs/method.md gives the argument for each.
+in the network.
+
+- Joined cells of relevance become one, or sea at the shore. They cannot be raised, so they are wet together.
+- No link leads into a shore cell, as the sea feeds it anyway.
+- Link j→i goes if every route to j passes i, since i was wet first.
+- It goes if all of j's other feeders feed i, since whatever wets j then wets i.
+- It goes if i has no value and j feeds all that i feeds, since the water has a shorter way.
+- Cells that lead to no value go.
 """
 
 from dataclasses import dataclass

@@ -1,6 +1,15 @@
 """Cells of no value that no best plan needs to raise, because the wall can stand farther inland.
 
-docs/method.md gives the argument. It needs less water never to cost more.
+A patch of such marsh is never raised if each cell on its inland rim can be raised, and has a route from the
+sea through the patch such that:
+
+- no two routes share a raisable cell;
+- each step inland floods no sooner, needs no taller raise, and has no longer a levee.
+
+Take any plan, and move the raises on each route to its rim cell. No period spends more. A rim cell that is
+now wet had its whole route under water before, so it was wet then too, and no shallower. Thus some best plan
+leaves the marsh alone. This needs less water never to cost more, so a path on which some cell is cheaper lost
+keeps its marsh.
 """
 
 from collections.abc import Sequence

@@ -1,12 +1,24 @@
 """The part of the cut formulation that says when each cell is raised, and how high.
 
-The symbols are those of docs/method.md. For one cell, with m the minimum raise:
+For one cell, with m the minimum raise:
 
     u     binary: it has been raised by this decision
     z[k]  the share of its first raise that goes to m + e[k], where e are the useful heights over m
     v     binary: this step raises it again
     w[k]  the share of a later raise that starts from m + e[k]
     x     how far it stands above m
+
+If one minimum raise clears every level, the cell needs only u. A deep cell needs the rest. Take m = 1 m, and
+a cell that will be under 1.4 m and later 2.5 m of water. The heights worth aiming at are 1, 1.4 and 2.5 m,
+and its first raise is their mean with the weights z, which still allows any height between. It is dry at
+1.4 m only if all that weight is on 1.4 and 2.5 m, or it was raised again. Two minimum raises do not clear
+2.5 m, so for that level its total height must reach it as well. A raise that does not clear the water still
+lowers the surge damage, by the part of it that is under water.
+
+A single height variable would also be exact. But its relaxation adds a few centimetres in each period, as a
+small fraction of a minimum raise, and its bound is about 4% lower. The weights rule that out. They cost
+columns, so a cell that faces many depths, or any cell where paths merge, has one variable for its first
+raise.
 """
 
 from dataclasses import dataclass, field

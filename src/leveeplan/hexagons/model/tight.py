@@ -1,4 +1,15 @@
-"""The cut formulation. docs/method.md states it and argues that it is exact."""
+"""The cut formulation, which docs/hexagons.md states. `flood_graphs`, `marsh` and `schedules` are its parts.
+
+With whole `dry`, the least `wet` is the flood fill, so the program is exact if damage grows with `wet`. It
+does not where the tide's loss is less than the surge damage, as the solver would gain by calling a dry cell
+inundated. Such a tide level gets a flow from the sea, so that a cell is wet only if water reaches it.
+
+Two cuts hold for every plan within the budget:
+
+1. A period has at most as many raises as its budget buys of the shortest levees, at the minimum raise.
+2. If a cell has k routes to the sea that share no raisable cell, and fewer than k raises can have been made,
+   then only raising it saves it: wet + dry >= 1 (Menger's theorem).
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

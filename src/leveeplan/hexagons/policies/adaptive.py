@@ -4,6 +4,9 @@ Its bound covers only such rules. One that remembers the whole past may cost les
 
 The relaxation of the whole program gives the bound and suggests what to build now. Once that is chosen the
 program falls apart into branches of a few paths each, which the search solves one by one.
+
+Where different pasts meet in one state, no raise may exceed the paper's M, the highest water less the lowest
+ground. The bound covers plans within that limit.
 """
 
 from collections.abc import Iterator

@@ -3,6 +3,9 @@
 One decision faces a hundred levels, and a flood graph for each would be slow. So the program holds a few,
 and every other level spreads only as far as the next lower of those. That is a relaxation, which is refined
 where it hides most damage.
+
+If some cell costs less lost to the tide than flooded by a surge, less water could cost more, so then every
+level is held. Knowing more never costs more, so foresight's bound and the adaptive one also serve here.
 """
 
 from collections import defaultdict

@@ -1,4 +1,13 @@
-"""All the runs on one sea, solved together so that each does as little as it can."""
+"""All the runs on one sea, solved together so that each does as little as it can.
+
+One program serves each minimum raise, warm from run to run. All that clear every cell share one: a 5 m raise
+is then a 3 m raise at 5/3 of the price. Each run ends with the cheapest legal plan found for any, so more
+budget never costs more. A run is searched only if the shared plans and bounds leave it unproven. Budgets are
+taken largest first, and extreme prices before middle ones, as their bounds serve the rest.
+
+Runs that can build the same plans at one discount rate are about equally hard. So if one reaches its work
+limit far from its gap, a later one is searched only if its gap is wider still, or there is a time limit.
+"""
 
 import time
 from collections import defaultdict

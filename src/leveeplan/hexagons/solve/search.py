@@ -1,4 +1,13 @@
-"""Branch and bound over the cut formulation: its prices, its rounding and where it branches."""
+"""Branch and bound over the cut formulation: its prices, its rounding and where it branches.
+
+At each node, walls are drawn round what is less wet than a threshold, scheduled, and packed into the budget.
+On a single path, a schedule that overspends is also annealed. All that supplies plans, and never bounds.
+
+The program clears a level in full, while a legal plan may stop a micrometre short. Lifting such a plan's
+first raises by that much adds at most a share ε = 1e-6 m / the minimum raise to its spending and its cost. So
+where cells are deep, the duals are applied to budgets larger by ε, an infeasible node is tried again with
+them, and the bound is divided by 1 + ε.
+"""
 
 import numpy as np
 

@@ -1,4 +1,9 @@
-"""The whole surge curve, drawn through the study's few levels."""
+"""The whole surge curve, drawn through the study's few levels.
+
+If each level has its own probability, its exceedance is half of that, plus those of all higher levels. A
+single level is joined to the tide at 1 year. If it has no return period, it comes every year and nothing
+higher does.
+"""
 
 from dataclasses import dataclass
 

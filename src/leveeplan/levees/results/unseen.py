@@ -1,4 +1,8 @@
-"""The plans on seas that they were not made for."""
+"""The plans on seas that they were not made for.
+
+Each is a curve of the study, moved towards or away from another by up to a quarter of their distance. Rare
+curves get as many variants as likely ones, and each curve's variants share its probability.
+"""
 
 from dataclasses import replace
 

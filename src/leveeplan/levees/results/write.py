@@ -1,4 +1,4 @@
-"""The levees' results as files. docs/levee-outputs.md describes each."""
+"""The levees' results as files. docs/outputs.md describes each."""
 
 from collections.abc import Mapping
 from typing import Any

@@ -1,4 +1,16 @@
-"""The layouts of a user's depth-damage curves: ours, Delft-FIAT's and Hazus's."""
+"""The layouts of a user's depth-damage curves: ours, Delft-FIAT's and Hazus's.
+
+- Ours has a row for each depth of each curve: see docs/appraisal.md.
+- Delft-FIAT's has a column such as `water depth`, with its unit in its name or in a line `#UNIT=feet`. Each
+  curve is a column of shares, named by its part and use: `structure`, `contents`, `struct_RES1`, `cont_RES1`.
+- Hazus's has a row of percentages for each curve, in columns `ft04m` to `ft24` or `m4` to `p16`.
+  `site.assets.use` must hold the row's `use`, else its `Occupancy`, else its id. A row with a `ContDmgFnId`,
+  or "contents" in `part` or `Description`, is for contents.
+
+A building takes the curve for its code, else for its parent code (RES1 for RES1-2SNB), else for its
+occupancy, else `home` if it is any kind of home, else the blank one. Contents with no curve follow the
+structure's.
+"""
 
 import re
 from pathlib import Path

@@ -1,4 +1,10 @@
-"""SFINCS's files for the design storm: one folder of shared data, and a run for each state of the town."""
+"""SFINCS's files for the design storm: one folder of shared data, and a run for each state of the town.
+
+The boundary has one level, our own storm's. Openings are culverts, or check valves where they have a flap.
+A restart file holds the high tide only where it reaches, as one level for all would flood the polders.
+SFINCS keeps coordinates to about seven digits. Where that would move a weir, whole kilometres are taken off
+x and y, and the model has no EPSG code.
+"""
 
 import math
 import textwrap
