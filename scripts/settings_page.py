@@ -39,7 +39,7 @@ These are for [the paper's model](paper.md). Of them the levees use `accounting`
 count only with `appraisal: paper`, and any defaults that `policies.cases` gives to [`levees`](#levees).
 """
 OF_HEXAGONS = ("sweep", "accounting", "policies", "scenarios", "random_networks", "plan")
-HEAD = ["| Setting | Takes | Default | Meaning |", "|---|---|---|---|"]
+HEAD = ["Setting | Takes | Default | Meaning", "---|---|---|---"]
 WORDS = {"string": "text", "integer": "whole number", "number": "number", "boolean": "`true` or `false`"}
 BOUNDS = {"minimum": "≥", "exclusiveMinimum": ">", "maximum": "≤", "exclusiveMaximum": "<"}
 BOUNDS |= {"ge": "≥", "gt": ">", "le": "≤", "lt": "<"}  # as pydantic leaves those behind a validator
@@ -70,7 +70,8 @@ def takes(schema: Schema) -> str:
     if "anyOf" in schema:
         kind = " or ".join(takes(option) for option in schema["anyOf"] if option.get("type") != "null")
     elif "enum" in schema or "const" in schema:
-        kind = " or ".join(f"`{value}`" for value in schema.get("enum") or [schema["const"]])
+        *others, last = (f"`{value}`" for value in schema.get("enum") or [schema["const"]])
+        kind = f"{', '.join(others)} or {last}" if others else last
     elif "$ref" in schema:
         kind = "block"
     elif "prefixItems" in schema:
@@ -121,7 +122,7 @@ def table(where: str, fields: dict[str, Schema], needed: list[str], blocks: dict
         if name in needed and "By default" not in meaning:
             default = "needed"
         cells = (setting, kind, default, meaning.replace("|", "\\|"))
-        lines.append(f"| {' | '.join(cells)} |")
+        lines.append(" | ".join(cells))
     return lines + below
 
 

@@ -57,7 +57,7 @@ def test_the_notice_names_every_bundled_table():
 def test_the_settings_page_is_current():
     page = runpy.run_path(str(ROOT / "scripts/settings_page.py"))["page"]()
     assert (ROOT / "docs/settings.md").read_text(encoding="utf-8") == page, "make docs"
-    assert [row for row in page.splitlines() if row.endswith("|  |")] == [], "a setting has no docstring"
+    assert [row for row in page.splitlines() if row.endswith(" | ")] == [], "a setting has no docstring"
 
 
 def test_config_yaml_holds_the_schemas_defaults():
