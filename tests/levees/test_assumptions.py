@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import shapely
-from ridge import RIDGE_M, SILL_M, TOWN_M, houses, lines, on_map, ridge, ridge_m
+from ridge import HOUSES, NOTHING_USD, RIDGE_M, SILL_M, TOWN_M, houses, lines, on_map, ridge, ridge_m
 
 from leveeplan.io.shapes import write_parquet
 from leveeplan.levees.ground.building_table import read_buildings
@@ -82,6 +82,22 @@ def test_a_hut_on_a_pier_is_left_out_and_earns_no_project(tmp_path):
     assert len(listed(opened, "building left out")) == 1 and "leave out 1 building" in opened.warnings
     write_parquet(opened.buildings, tmp_path / "buildings.parquet")
     assert "left out" in read_buildings(tmp_path / "buildings.parquet").attrs["assumptions"]
+
+
+@pytest.mark.parametrize(
+    ("west", "east", "degrees", "is_jetty"),
+    [(-8, 8, 0, True), (-12, 12, 30, True), (-20, 20, 30, False), (-8, 200, 0, False)],
+    ids=["as wide as the hut", "with room for a ring", "a wide mole", "a quay's corner"],
+)
+def test_a_hut_on_a_jetty_keeps_its_damage_and_earns_no_project(tmp_path, west, east, degrees, is_jetty):
+    def jetty_m(u, v):
+        return np.select([v > 40, (u > west) & (u < east) & (v > -40)], [RIDGE_M, TOWN_M], -2.0)
+
+    houses([(-6, -38)], degrees=degrees).to_file(tmp_path / "houses.gpkg")
+    opened = ridge(tmp_path, jetty_m, degrees, pixel_m=2)
+    outcome, _ = opened.solve()
+    assert outcome.rows.empty == is_jetty == len(listed(opened, "building on a jetty"))
+    assert outcome.costs["fixed"].damage_usd == pytest.approx(is_jetty * NOTHING_USD / HOUSES)
 
 
 def test_a_town_under_the_tide_is_not_taken_for_piers(tmp_path):

@@ -78,7 +78,7 @@ def _draw_warnings(axes: Axes, frame: Frame, warnings: list[str]) -> list[Artist
 def _draw_assumptions(axes: Axes, found: Findings) -> list[Artist]:
     """Mark each gap that was closed and the like. The defences that are relied on are drawn already."""
     table, keys = assumptions(found.problem), []
-    for (kind, rows), marker in zip(table[table["kind"] != RELIED_ON].groupby("kind"), cycle("XD^vP")):
+    for (kind, rows), marker in zip(table[table["kind"] != RELIED_ON].groupby("kind"), cycle("XD^vP*")):
         x, y = shapely.get_coordinates(middles_of(rows["geometry"].to_numpy())).T
         look: dict[str, Any] = {"color": YELLOW, "markeredgecolor": INK, "markersize": 7, "zorder": 4}
         keys += axes.plot(x, y, marker, label=f"Assumed: {kind}", **look)

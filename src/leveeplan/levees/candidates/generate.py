@@ -26,6 +26,7 @@ from leveeplan.levees.candidates.tracing import trace
 from leveeplan.levees.evaluate.guides import guided
 from leveeplan.levees.flooding import DRY_WITHIN_M
 from leveeplan.levees.ground.flood import onsets_m
+from leveeplan.levees.ground.footing import on_jetties
 from leveeplan.levees.problem import Problem
 from leveeplan.levees.standard import Standard
 
@@ -82,6 +83,7 @@ def find_candidates(problem: Problem) -> Candidates:
     crests_m, avoided_usd = crest_ladder(appraisal, problem.standard)
     if not len(crests_m):
         return Candidates(np.zeros(0, dtype=object), crests_m, np.zeros((0, 0), dtype=bool))
+    avoided_usd[on_jetties(appraisal.buildings, ground)] = 0
     highest_m = crests_m[-1] + appraisal.settings.tie_in_m
     onset_m = onsets_m(ground.passages(), ground.sources, crests_m[0] - 0.01, highest_m)
     wet_pixels = int(((onset_m < highest_m) & ~ground.tidal.ravel()).sum())

@@ -10,7 +10,7 @@ import shapely
 from leveeplan.io.shapes import Shapes
 
 WATER_CUT_OFF, GAP_CLOSED = "water cut off", "gap closed"
-LEFT_OUT, IN_A_PIT = "building left out", "building in a pit"
+LEFT_OUT, IN_A_PIT, ON_A_JETTY = "building left out", "building in a pit", "building on a jetty"
 RELIED_ON, DIVIDED = "defence relied on", "parcel divided"
 
 

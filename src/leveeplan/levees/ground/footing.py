@@ -1,20 +1,23 @@
-"""Buildings whose ground the terrain does not show: those on piers, and those over pits."""
+"""Buildings that do not stand on ordinary ground: those on piers and jetties, and those over pits."""
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
+from scipy import ndimage
 
 from leveeplan.arrays import Flags, Floats
 from leveeplan.io.notes import Notes
 from leveeplan.io.shapes import Shapes
-from leveeplan.levees.ground.assumptions import IN_A_PIT, LEFT_OUT, assumptions_of
+from leveeplan.levees.ground.assumptions import IN_A_PIT, LEFT_OUT, ON_A_JETTY, assumptions_of
+from leveeplan.levees.ground.building_table import as_given, building_of
 from leveeplan.levees.ground.ground import Ground
-from leveeplan.levees.ground.links import pixels_at
+from leveeplan.levees.ground.links import centres_of, pixels_at
 from leveeplan.levees.ground.waterways import CHANNEL
 from leveeplan.words import money, plural
 
 MOST_ON_PIERS = 0.25  # of all value: more than this under the tide is a polder whose dikes were not given
+WIDEST_JETTY_M = 30.0
 SHALLOWEST_PIT_M = 1.5
 RIM_AWAY, RIM_POINTS = 1.5, 24  # pixels from the outline, and the points at which it is measured
 RIM_QUANTILE = 0.15  # a pit lies under nearly all of its rim, as a building on a slope does not
@@ -25,6 +28,42 @@ def on_piers(buildings: gpd.GeoDataFrame, ground: Ground) -> Flags:
     """Whether each building stands in a channel. A parcel that is mostly dry land stands on that."""
     afloat = ground.water_kind.ravel()[buildings["anchor"]] == CHANNEL
     return afloat & (buildings["value_usd"][afloat].sum() <= MOST_ON_PIERS * buildings["value_usd"].sum())
+
+
+def _touches_wide_land(shape: shapely.Geometry, ground: Ground, radius: float) -> bool:
+    """Whether a circle of that radius, in pixels, can touch the shape and hold no pixel of a channel."""
+    low, high = np.split(shapely.bounds(shape) + (2 * radius + 1) * np.array([-1, -1, 1, 1]), 2)
+    (left, top), (right, bottom) = np.maximum(low, 0).astype(int), np.ceil(high).astype(int)
+    clear = ndimage.distance_transform_edt(ground.water_kind[top:bottom, left:right] != CHANNEL)
+    centres = np.argwhere(clear >= radius)[:, ::-1] + (left + 0.5, top + 0.5)
+    return bool(shapely.contains_xy(shape.buffer(radius), centres).any())
+
+
+def on_jetties(buildings: gpd.GeoDataFrame, ground: Ground) -> Flags:
+    """Whether each row is of a building that stands wholly on a narrow strip of land in a channel.
+
+    The terrain cannot tell a solid mole from a deck on piles, through which the sea rises behind any wall.
+    """
+    rows = building_of(buildings)
+    shapes, anchors = buildings.geometry.to_numpy(), buildings["anchor"].to_numpy()[: rows.max() + 1]
+    radius, kind = WIDEST_JETTY_M / 2 / ground.frame.pixel_m, ground.water_kind.ravel()
+    around = centres_of(anchors, ground.frame.shape[1])[:, None] + radius * (2 * AROUND - 1)
+    is_wet = kind[pixels_at(around.reshape(-1, 2), ground.frame.shape)].reshape(len(anchors), -1) == CHANNEL
+    found = is_wet.any(axis=1) & (kind[anchors] != CHANNEL)  # a quick first look
+    found[found] = [not _touches_wide_land(shapes[at], ground, radius) for at in np.flatnonzero(found)]
+    return found[rows]
+
+
+def jetty_assumptions(buildings: gpd.GeoDataFrame, ground: Ground) -> pd.DataFrame:
+    """Report the buildings on jetties."""
+    given = as_given(buildings)
+    listed = given[on_jetties(given, ground)]
+    words = [
+        f"A building worth {money(usd)} is on a jetty or spit under {WIDEST_JETTY_M:.0f} m wide. Its damage "
+        "counts, but no line is drawn for its sake."
+        for usd in listed["value_usd"]
+    ]
+    return assumptions_of(ON_A_JETTY, words, shapely.point_on_surface(listed.geometry.to_numpy()))
 
 
 def left_out(shapes: Shapes, value_usd: Floats, ground: Ground, notes: Notes) -> pd.DataFrame:

@@ -11,6 +11,7 @@ from leveeplan.arrays import Floats
 from leveeplan.io.shapes import Shapes
 from leveeplan.levees.ground.assumptions import DIVIDED, RELIED_ON, assumptions_from_json, assumptions_of
 from leveeplan.levees.ground.building_table import as_given, building_of
+from leveeplan.levees.ground.footing import jetty_assumptions
 from leveeplan.levees.ground.links import centres_of, ends_of
 from leveeplan.levees.ground.structures import IN_THE_TERRAIN
 from leveeplan.levees.problem import Problem
@@ -70,6 +71,7 @@ def assumptions(problem: Problem, lines: Shapes | None = None, holds_m: Floats |
     parts = (
         problem.ground.assumptions,
         of_buildings,
+        jetty_assumptions(problem.appraisal.buildings, problem.ground),
         _divided(problem, lines),
         _relied_on(problem, lines, holds_m),
     )
