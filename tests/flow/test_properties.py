@@ -98,3 +98,16 @@ def test_a_flow_that_does_not_converge_gives_no_number(tmp_path, monkeypatch, ca
     monkeypatch.setattr(town, "route", with_no_solution)
     with pytest.raises(InputError, match="did not converge"):
         call(*rough(tmp_path, 0))
+
+
+def test_a_storm_that_does_not_converge_is_run_again_in_half_steps(tmp_path, monkeypatch):
+    expected_m = simulate_storm(rough(tmp_path / "first", 0)[0], 2.6).level_m
+    steps_s, route = [], town.route
+
+    def failing_at_first(basin, storm, *others):
+        steps_s.append(storm.step_s)
+        return route(basin, storm, *others) if len(steps_s) > 1 else None
+
+    monkeypatch.setattr(town, "route", failing_at_first)
+    level_m = simulate_storm(rough(tmp_path / "again", 0)[0], 2.6).level_m
+    assert steps_s[:2] == [300, 150] and np.nanmax(np.abs(level_m - expected_m)) < 0.05

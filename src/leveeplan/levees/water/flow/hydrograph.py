@@ -32,6 +32,15 @@ class Hydrograph(NamedTuple):
         """The time of each step, from the peak."""
         return (np.arange(len(self.level_m)) - self.peak_step) * self.step_s / 3600
 
+    def in_half_steps(self) -> "Hydrograph":
+        """The same sea, with a step between each two."""
+        steps = np.arange(len(self.level_m))
+        level_m = np.interp(np.arange(2 * len(steps) - 1) / 2, steps, self.level_m)
+        frames = tuple(2 * frame for frame in self.frames)
+        return Hydrograph(
+            level_m, self.step_s / 2, self.tide_m, 2 * self.ebbs_from, 2 * self.peak_step, frames
+        )
+
 
 def storm_tide_m(
     hours: ArrayLike, peak_m: float, tide_m: float, range_m: float, surge_hours: float

@@ -166,9 +166,9 @@ class Town:
     def _route(
         self, basin: Basin, reach: Reach, storm: Hydrograph, start_m: Floats, strength: float
     ) -> Routed:
-        routed = route(
-            basin, storm, start_m[basin.cell], self._opens_at_m(strength)[reach.openings], self.top_m
-        )
+        given = start_m[basin.cell], self._opens_at_m(strength)[reach.openings], self.top_m
+        # Very rarely a storm comes to a state from which no step converges. Other steps pass it by.
+        routed = route(basin, storm, *given) or route(basin, storm.in_half_steps(), *given)
         if routed is None:
             raise NotConverged(
                 f"The flow did not converge in a storm that peaks at {storm.peak_m:.2f} m, so there is no "
