@@ -40,4 +40,5 @@ pins:
 	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'Python 3.11 or newer is needed: make PYTHON=python3.12')"
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet $(PINS) --editable ".[dev]"
+	$(BIN)/python -m compileall -q src # as pip does for a wheel, or each job may compile them anew
 	touch $@

@@ -22,9 +22,10 @@ def test_a_house_in_a_basin_is_wet_by_degrees_and_one_on_the_shore_at_once():
     losses = FlowLosses(
         appraisal_of(buildings_of(ground_m=[2.0, 2.5])), PEAKS_M, floods, np.array([2.3, 2.5])
     )
-    assert losses.in_flood(2.5)[0].tolist() == []
-    assert losses.in_flood(2.52)[1] == pytest.approx([0.2, 1])
-    assert losses.in_flood(2.6)[1] == pytest.approx([1, 1])
+    reached, _ = losses.in_floods(np.array([2.5, 2.52, 2.6]))
+    assert reached[:, 0].tolist() == [0, 0]
+    assert reached[:, 1] == pytest.approx([0.2, 1])
+    assert reached[:, 2] == pytest.approx([1, 1])
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")

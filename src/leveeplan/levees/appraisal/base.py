@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from leveeplan.arrays import Floats, Integers
+from leveeplan.arrays import Flags, Floats, Integers
 from leveeplan.config.levees import Levees, given
 from leveeplan.config.solving import Accounting
 from leveeplan.levees.appraisal.leaving import Losses
@@ -84,6 +84,12 @@ class Appraisal(ABC):
     @abstractmethod
     def flood_damage_usd(self, buildings: Integers, level_m: float | Floats) -> Floats:
         """What each building loses if water reaches it, at one level for all or at its own."""
+
+    def damage_where_usd(self, buildings: Integers, levels_m: Floats, wet: Flags) -> Floats:
+        """What each building loses at each level, as [building, level], or nothing where it is not `wet`."""
+        damage_usd, (row, level) = np.zeros(wet.shape), np.nonzero(wet)
+        damage_usd[wet] = self.flood_damage_usd(buildings[row], levels_m[level])
+        return damage_usd
 
     @abstractmethod
     def exceedance(self, level_m: ArrayLike) -> Floats:

@@ -145,18 +145,12 @@ class FlowLosses:
         damage_usd[ours] = by_bin_usd @ self.appraisal.bin_chances(curve)
         return damage_usd
 
-    def in_flood(self, level_m: float) -> tuple[Integers, Floats, Floats]:
-        """The buildings that a storm with that peak may reach, with each one's chance and expected loss."""
-        wet = is_wet(level_m, self._from_m)
-        reached, share = (
-            self._at(each, np.array([level_m]))[wet, 0] for each in (self._reached, self._share)
-        )
-        share = share * self._left(np.array([level_m]))[wet, 0]
-        return (
-            self.buildings[wet],
-            reached,
-            share * self.appraisal.flood_damage_usd(self.buildings[wet], level_m),
-        )
+    def in_floods(self, levels_m: Floats) -> tuple[Floats, Floats]:
+        """The chance that storms with those peaks reach each of `buildings`, and its expected loss."""
+        wet = is_wet(levels_m, self._from_m[:, None])
+        still_usd = self.appraisal.damage_where_usd(self.buildings, levels_m, wet)
+        lost_usd = self._at(self._share, levels_m) * self._left(levels_m) * still_usd
+        return self._at(self._reached, levels_m) * wet, lost_usd
 
 
 def losses_to_flow(

@@ -54,12 +54,13 @@ class History:
             return losses_to_flow(self.flows, buildings, tide_onset_m, self.state)
         return self.appraisal.losses_in_states(buildings, onset_m, tide_onset_m, self.state)
 
-    def in_flood(self, state: int, level_m: float) -> tuple[Integers, Floats, Floats]:
-        """The buildings that a storm with that peak may reach, with each one's chance and expected loss."""
+    def in_floods(self, state: int, levels_m: Floats) -> tuple[Integers, Floats, Floats]:
+        """The buildings that storms with those peaks may reach, and their chances and losses by level."""
         if self.flows:
-            return self.flows[state].in_flood(level_m)
-        wet = np.flatnonzero(is_wet(level_m, self.onset_m[:, state]))
-        return wet, np.ones(len(wet)), self.appraisal.flood_damage_usd(wet, level_m)
+            return self.flows[state].buildings, *self.flows[state].in_floods(levels_m)
+        buildings = np.flatnonzero(is_wet(levels_m.max(), self.onset_m[:, state]))
+        wet = is_wet(levels_m, self.onset_m[buildings, state, None])
+        return buildings, wet.astype(float), self.appraisal.damage_where_usd(buildings, levels_m, wet)
 
     def annual_damage_usd(self, buildings: Integers, curve: int) -> Floats:
         """Expected surge damage on one curve if owners stay, not discounted, as [building, year]."""

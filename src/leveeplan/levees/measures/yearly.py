@@ -53,18 +53,18 @@ def by_year_usd(history: History, measured: MeasureCosts | None, buildings: Inte
     return tables
 
 
-def in_flood(
-    history: History, measured: MeasureCosts | None, curve: int, period: int, level_m: float
+def in_floods(
+    history: History, measured: MeasureCosts | None, curve: int, period: int, levels_m: Floats
 ) -> Floats:
-    """The chance that one storm reaches each building, and its expected loss, as two rows.
+    """The chance that each storm reaches each building, and its expected loss, as [2, building, level].
 
     A building that was bought is gone. Water still reaches one that was raised or sealed.
     """
 
     def of(water: History | None) -> Floats:
-        table = np.zeros((2, len(history.onset_m)))
+        table = np.zeros((2, len(history.onset_m), len(levels_m)))
         if water:
-            wet, chance, lost_usd = water.in_flood(history.state[curve, period], level_m)
+            wet, chance, lost_usd = water.in_floods(history.state[curve, period], levels_m)
             table[:, wet] = chance, lost_usd
         return table
 
@@ -78,5 +78,5 @@ def in_flood(
         bought, parcel = taken.building[taken.kind == BUY_OUT], building_of(history.appraisal.buildings)
         pieces = bought[parcel[bought] != bought]
         gone = np.bincount(parcel[pieces], measured.offer.share[pieces], len(parcel))
-        table[0] *= 1 - measured.offer.take_up[BUY_OUT] * gone.clip(max=1)
+        table[0] *= 1 - measured.offer.take_up[BUY_OUT] * gone.clip(max=1)[:, None]
     return table

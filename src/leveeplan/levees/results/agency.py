@@ -9,7 +9,7 @@ import pandas as pd
 from leveeplan.arrays import Floats
 from leveeplan.levees.evaluate.costs import Costs
 from leveeplan.levees.ground.building_table import count_of
-from leveeplan.levees.measures.yearly import by_year_usd, in_flood
+from leveeplan.levees.measures.yearly import by_year_usd, in_floods
 
 BASELINE = "nothing"
 BUILDINGS_AT_ONCE = 2000
@@ -23,18 +23,16 @@ class Flood(NamedTuple):
     reached: Floats  # [building]: the chance that it is, over the curves and any breaches
 
 
-def flood(costs: Costs, year: int, above_tide_m: float) -> Flood:
-    """On the tide of the middle of that year, against the levees that stand by then on each curve."""
+def floods(costs: Costs, year: int, above_tide_m: Floats) -> list[Flood]:
+    """Some surges on the tide of the middle of that year, against the levees that stand by then."""
     appraisal, seas = costs.appraisal, costs.appraisal.seas
     period = appraisal.period_of_year[year - appraisal.years[0]]
     # Onsets are known only up to the highest water that is appraised.
-    levels_m = np.minimum(seas.tide_at_m([year + 0.5])[:, 0] + above_tide_m, appraisal.highest_m)
-    loss_usd, reached = np.zeros((2, len(costs.onset_m)))
-    for curve, (level_m, probability) in enumerate(zip(levels_m, seas.probability, strict=True)):
-        chance, lost_usd = in_flood(costs.history, costs.measured, curve, period, level_m)
-        loss_usd += probability * lost_usd
-        reached += probability * chance
-    return Flood(float(seas.probability @ levels_m), loss_usd, reached)
+    levels_m = np.minimum(seas.tide_at_m([year + 0.5]) + above_tide_m, appraisal.highest_m)
+    reached, loss_usd = sums = np.zeros((2, len(costs.onset_m), len(above_tide_m)))
+    for curve, probability in enumerate(seas.probability):
+        sums += probability * in_floods(costs.history, costs.measured, curve, period, levels_m[curve])
+    return list(map(Flood, (seas.probability @ levels_m).tolist(), loss_usd.T, reached.T))
 
 
 def _by_year(costs: Costs) -> pd.DataFrame:
@@ -64,8 +62,8 @@ def loss_by_return_period(policies: Mapping[str, Costs]) -> pd.DataFrame:
     for name, costs in policies.items():
         appraisal, people = costs.appraisal, costs.appraisal.buildings["people"]
         for year in np.unique(appraisal.years[[0, -1]]):
-            for return_years, surge_m in zip(appraisal.return_years, appraisal.return_surge_m, strict=True):
-                level_m, loss_usd, reached = flood(costs, year, surge_m)
+            each = zip(appraisal.return_years, floods(costs, year, appraisal.return_surge_m), strict=True)
+            for return_years, (level_m, loss_usd, reached) in each:
                 rows.append(
                     {
                         "policy": name,

@@ -16,7 +16,7 @@ from leveeplan.levees.ground.building_table import building_of, count_of
 from leveeplan.levees.ground.frame import Frame
 from leveeplan.levees.ground.links import centres_of
 from leveeplan.levees.ground.prepare import in_pixels
-from leveeplan.levees.results.agency import BASELINE, flood
+from leveeplan.levees.results.agency import BASELINE, floods
 from leveeplan.site.defences import attributes, numbers_in, read_areas
 from leveeplan.words import plural
 
@@ -108,7 +108,7 @@ def by_district(policies: Mapping[str, Costs], placed: pd.DataFrame) -> pd.DataF
             "benefit_usd": benefit_usd,
         }
         for when, year in (("now", appraisal.years[0]), ("at_end", appraisal.years[-1])):
-            reached = flood(costs, year, appraisal.return_surge_m[design]).reached
+            reached = floods(costs, year, appraisal.return_surge_m[[design]])[0].reached
             columns |= {
                 f"buildings_flooded_{when}": reached * is_building,
                 f"people_flooded_{when}": people * reached,
