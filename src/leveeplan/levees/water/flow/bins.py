@@ -8,7 +8,7 @@ twice.
 import numpy as np
 
 from leveeplan.arrays import Floats
-from leveeplan.levees.water.flow.compiled import inner
+from leveeplan.levees.water.flow.compiled import inlined, inner
 
 LAST, BELOW = 31, 12
 NODES = (np.arange(LAST + 1) / LAST) ** 2  # depths, as shares of a table's span
@@ -19,7 +19,7 @@ STORED = np.maximum(NODES - BINS[:, None], 0)
 OVERFLOWED, CONVEYED = STORED**1.5, STORED ** (5 / 3)
 
 
-@inner
+@inlined
 def count_in(bins: Floats, row: int, share: float, weight: float) -> None:
     """Part a weight between the two bins round a height, which is a share of the table's span."""
     share = min(max(share, -1.0), 1.0)

@@ -17,6 +17,8 @@ from leveeplan.levees.water.flow.compiled import inner, kernel
 DRY = -1  # in place of a cell, for ground above the highest water
 RIPPLE_M = 0.02  # a hollow this shallow joins its neighbour, which lowers no sill by more
 PUDDLE_M, PUDDLE_SHARE_M = 0.05, 0.002  # a pit with no other outlet joins if this shallow, or this small
+# On pixels this fine, lidar's noise makes thousands of dimples. One this shallow and small is no cell.
+FINE_PIXEL_M, DIMPLE_M, DIMPLE_M2 = 3.0, 0.1, 100.0
 ALWAYS_FULL_M = 0.25  # under high tide
 SORTING_BINS = 4096
 # Necks are found as the sills of a terrain in which scree falls away from every height.
@@ -46,10 +48,13 @@ def label_squares(
     `corners` is [square, row | column]. `cut` has a bit for each direction in which a pixel's link is cut.
     """
     heights_m, side = terrain.heights_m, terrain.side
+    dimple = DIMPLE_M2 / terrain.pixel_m**2 if terrain.pixel_m < FINE_PIXEL_M else 0.0
     for square in range(len(corners)):
         top, left = corners[square, 0], corners[square, 1]
         bottom, right = min(top + side, heights_m.shape[0]), min(left + side, heights_m.shape[1])
         ground_m, low = _window(terrain, top, bottom, left, right)
+        if not low.any():  # it was `DRY` from the start
+            continue
         for row, column in np.ndindex(ground_m.shape):  # what the tide always fills has no hollows
             if terrain.tidal[top + row, left + column]:
                 ground_m[row, column] = max(float(ground_m[row, column]), terrain.tide_m - ALWAYS_FULL_M)
@@ -68,7 +73,7 @@ def label_squares(
                         outlet[row, column] = outlet[there] = True
                     else:
                         joined[row, column] |= 1 << direction
-        cell, count = _catchments(ground_m, low, joined, outlet, RIPPLE_M, PUDDLE_SHARE_M * side**2)
+        cell, count = _catchments(ground_m, low, joined, outlet, RIPPLE_M, PUDDLE_SHARE_M * side**2, dimple)
         for row, column in np.ndindex(ground_m.shape):
             cell_of[top + row, left + column] = first_cell + cell[row, column] if low[row, column] else DRY
         first_cell += count
@@ -128,7 +133,7 @@ def _rooms(terrain: Terrain, top: int, bottom: int, left: int, right: int) -> La
                             scree_m[row, column], has_slid = fallen_m, has_slid or low[row, column]
     room = np.zeros((rows, columns), np.int32)
     if has_slid:
-        room = _catchments(scree_m, low, joined, low, NECK_SILL_M, 0.0)[0]
+        room = _catchments(scree_m, low, joined, low, NECK_SILL_M, 0.0, 0.0)[0]
     return room[up:, west:]
 
 
@@ -164,13 +169,19 @@ def _lowest_first(height_m: Heights, low: Flags) -> Integers:
 
 @inner
 def _catchments(
-    ground_m: Heights, low: Flags, joined: NDArray[np.uint8], outlet: Flags, ripple_m: float, puddle: float
+    ground_m: Heights,
+    low: Flags,
+    joined: NDArray[np.uint8],
+    outlet: Flags,
+    ripple_m: float,
+    puddle: float,
+    dimple: float,
 ) -> tuple[Labels, int]:
     """Number the catchments, by a watershed that merges hollows of low persistence.
 
     Pixels are taken lowest first, and each drains to its lowest neighbour. Where two catchments meet, they
-    merge if one is under `ripple_m` deep there, or is a pit that has had no `outlet` so far and holds under
-    `puddle`, in metres times pixels.
+    merge if one is under `ripple_m` deep there, or is a dimple of under `dimple` pixels, or is a pit that has
+    had no `outlet` so far and holds under `puddle`, in metres times pixels.
     """
     columns, height_m, links = ground_m.shape[1], ground_m.ravel(), joined.ravel()
     parent, leaks = np.full(len(height_m), -1, np.int32), outlet.copy().ravel()
@@ -199,9 +210,8 @@ def _catchments(
             merges = False
             for hollow in (home, other):
                 depth_m, volume = here_m - height_m[hollow], here_m * pixels[hollow] - sum_m[hollow]
-                merges |= depth_m < ripple_m or (
-                    not leaks[hollow] and (depth_m < PUDDLE_M or volume < puddle)
-                )
+                merges |= depth_m < ripple_m or (depth_m < DIMPLE_M and pixels[hollow] < dimple)
+                merges |= not leaks[hollow] and (depth_m < PUDDLE_M or volume < puddle)
             if not merges:
                 leaks[home] = leaks[other] = True
                 continue
