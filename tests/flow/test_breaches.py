@@ -18,6 +18,7 @@ from polder import (
 from ridge import FLOOD_M, lines
 
 from leveeplan import InputError, cost_lines, simulate_storm
+from leveeplan.levees.water.flow import town
 from leveeplan.levees.water.flow.breaches import outcomes_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -112,3 +113,15 @@ def test_the_default_curve_may_have_capitals(tmp_path):
     assert storm.buildings["loss_usd"].sum() == pytest.approx(
         LOSS_USD_PER_M * (CREST_M + 0.05 - FLOOR_M), rel=0.02
     )
+
+
+def test_a_basin_that_fills_without_a_breach_is_run_once_and_loses_all_that_still_water_takes(
+    tmp_path, monkeypatch
+):
+    runs, route = [], town.route
+    monkeypatch.setattr(town, "route", lambda *given: runs.append(given) or route(*given))
+    study = polder(tmp_path, inlet_m(40), flow=BREACHES)
+    storm = simulate_storm(study, plateau(CREST_M + 0.3, 6), lines(ACROSS, crest_m=[CREST_M]))
+    assert len({id(basin) for basin, *_ in runs}) == len(runs) > 0
+    by_hand_usd = LOSS_USD_PER_M * (CREST_M + 0.3 - FLOOR_M)
+    assert storm.buildings["loss_usd"].sum() == pytest.approx(by_hand_usd, rel=0.005)

@@ -48,7 +48,7 @@ def quicker(flow: FlowModel) -> FlowModel:
     kept = np.unique(np.r_[0 : count // 2, count // 2 : count : 2, last_run, count - 1])
     settings = flow.settings.model_copy(update={"cell_m": flow.side * flow.ground.frame.pixel_m})
     thinned = storms._replace(peaks_m=storms.peaks_m[kept], tides_m=storms.tides_m[kept])
-    return replace(flow, settings=settings, storms=thinned, still_above_m=storms.rare_m)
+    return replace(flow, settings=settings, storms=thinned, still_above_m=storms.rare_m, mesh_from=flow)
 
 
 def on_ground(problem: Problem, ground: Ground, buildings: pd.DataFrame) -> Problem:
@@ -61,7 +61,8 @@ def on_ground(problem: Problem, ground: Ground, buildings: pd.DataFrame) -> Prob
     return replace(
         problem,
         ground=ground,
-        flow=problem.flow and replace(quicker(problem.flow), ground=ground, ground_m=ground_m),
+        flow=problem.flow
+        and replace(quicker(problem.flow), ground=ground, ground_m=ground_m, mesh_from=None),
         appraisal=appraise(appraisal.settings, appraisal.accounting, appraisal.seas, buildings),
     )
 

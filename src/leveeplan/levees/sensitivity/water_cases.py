@@ -73,7 +73,7 @@ def _other_flows(problem: Problem, flow: FlowModel) -> Iterator[Case]:
         yield Case(
             WATER,
             f"Ground {words} as rough",
-            replace(problem, flow=replace(flow, manning=flow.manning * np.float32(factor))),
+            replace(problem, flow=replace(flow, rougher=factor)),
             True,
             "Map the roughness along the ways in, and check it against the marks of a past flood.",
         )

@@ -1,6 +1,7 @@
 """The flow model of one site: any storm in any state, and each building's water against the sea's peak."""
 
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -11,14 +12,13 @@ from leveeplan.arrays import Floats, Integers
 from leveeplan.config.flow import ASSUMED_FRAGILITY, DEFAULT, Flow
 from leveeplan.errors import InputError
 from leveeplan.levees.flooding import Floods
-from leveeplan.levees.ground.culverts import Culverts
 from leveeplan.levees.ground.flood import Heights, Labels
 from leveeplan.levees.ground.ground import Ground
 from leveeplan.levees.water.flow.breaches import NO_SITES, Fragility, breach_sites, fragility_of
 from leveeplan.levees.water.flow.cells import DRY
 from leveeplan.levees.water.flow.gaps import with_gaps_measured
 from leveeplan.levees.water.flow.hydrograph import Hydrograph, synthetic
-from leveeplan.levees.water.flow.mesh import Floodplain, Mesh, Walls
+from leveeplan.levees.water.flow.mesh import Floodplain, Walls
 from leveeplan.levees.water.flow.town import Outcome, Reach, Town
 from leveeplan.levees.water.recent import Recent
 
@@ -64,6 +64,8 @@ class FlowModel:
     manning: Heights  # [row, column], or one value as [1, 1]
     storms: Storms
     still_above_m: float = np.inf  # higher storms are not run, but taken to flood as still water does
+    rougher: float = 1.0  # multiplies `manning`, for a what-if
+    mesh_from: "FlowModel | None" = None  # one with the same ground, cells and range of levels
     work: Work = field(default_factory=Work, init=False)
     _basins: Recent[Floods] = field(default_factory=lambda: Recent(BYTES_REMEMBERED), init=False)
     _states: Recent[tuple[Floods, ...]] = field(default_factory=lambda: Recent(BYTES_REMEMBERED), init=False)
@@ -80,6 +82,8 @@ class FlowModel:
 
     @cached_property
     def _plain(self) -> Floodplain:
+        if self.mesh_from:
+            return self.mesh_from._plain
         storms = self.storms
         return Floodplain(
             self.ground, self.manning, self.side, storms.tides_m[0], storms.peaks_m[-1] + WET_FROM_M
@@ -88,8 +92,8 @@ class FlowModel:
     @cached_property
     def sparing(self) -> "FlowModel":
         """The model for a search, which runs no rare storm, and so overstates an unlikely sea's cost."""
-        other = replace(self, still_above_m=self.storms.rare_m)
-        vars(other).update(work=self.work, _basins=self._basins, _plain=self._plain)  # nothing is done twice
+        other = replace(self, still_above_m=self.storms.rare_m, mesh_from=self)
+        vars(other).update(work=self.work, _basins=self._basins)  # nothing is done twice
         return other
 
     @cached_property
@@ -120,18 +124,20 @@ class FlowModel:
     def _ladder(self) -> list[Hydrograph]:
         return list(map(self.storm, self.storms.peaks_m, self.storms.tides_m))
 
-    def _town(self, walls: Walls, pipes: Culverts, gaps: Culverts, mesh: Mesh) -> Town:
-        (curves, curve_of), sites = self._fragility, NO_SITES
-        if self.settings.breaches:
-            sites = breach_sites(
-                self.ground,
-                walls,
-                self._plain.today.crests,
-                mesh.crests,
-                curve_of,
-                self.settings.breach_width_m,
-            )
-        return Town(self._plain, mesh, pipes, gaps, sites, curves, self.storms.tides_m[0])
+    @contextmanager
+    def _town(self, walls: Walls) -> Iterator[tuple[Town, Labels]]:
+        """The town with those walls standing, and each pixel's cell, which holds until the block ends."""
+        plain, pipes = self._plain, self.ground.culverts(*walls)
+        walls, gaps = with_gaps_measured(walls, self.ground)
+        with plain.divided(walls) as mesh:
+            (curves, curve_of), sites = self._fragility, NO_SITES
+            if self.settings.breaches:
+                width_m = self.settings.breach_width_m
+                sites = breach_sites(self.ground, walls, plain.today.crests, mesh.crests, curve_of, width_m)
+            if self.rougher != 1:  # the table is a fourth root, and the flow squared goes by 1 / n²
+                friction = mesh.links.friction / np.float32(np.sqrt(self.rougher))
+                mesh = mesh._replace(links=mesh.links._replace(friction=friction))
+            yield Town(plain, mesh, pipes, gaps, sites, curves, self.storms.tides_m[0]), mesh.cell_of
 
     @cached_property
     def _dry_to_m(self) -> Floats:
@@ -162,13 +168,8 @@ class FlowModel:
         return self._states.get(key, lambda: tuple(self._each_peak(walls, count)))
 
     def _each_peak(self, walls: Walls, count: int) -> Iterator[Floods]:
-        pipes = self.ground.culverts(*walls)
-        walls, gaps = with_gaps_measured(walls, self.ground)
-        with self._plain.divided(walls) as mesh:
-            town, home = (
-                self._town(walls, pipes, gaps, mesh),
-                mesh.cell_of.ravel()[self.anchors].astype(np.int64),
-            )
+        with self._town(walls) as (town, cell_of):
+            home = cell_of.ravel()[self.anchors].astype(np.int64)
         self.work.cells += town.count
         for storm in self._ladder[:count]:
             if storm.peak_m > self.still_above_m:
@@ -199,10 +200,8 @@ class FlowModel:
 
     def flood(self, walls: Walls, storm: Hydrograph) -> Flooded:
         """Run one storm everywhere, also where no building stands. It may not pass the highest peak."""
-        pipes = self.ground.culverts(*walls)
-        walls, gaps = with_gaps_measured(walls, self.ground)
-        with self._plain.divided(walls) as mesh:
-            town, cell_of = self._town(walls, pipes, gaps, mesh), mesh.cell_of.copy()
+        with self._town(walls) as (town, for_now):
+            cell_of = for_now.copy()
         home = cell_of.ravel()[self.anchors].astype(np.int64)
         held_m = np.append(np.where(town.is_sea, storm.peak_m, -np.inf), -np.inf)
         highest_m, found = held_m.copy(), [self._at_sea(town, home, storm.peak_m)]

@@ -22,6 +22,7 @@ from leveeplan.levees.water.flow.routing import Routed, route
 OPEN_SEA_WIDTH_M = 40.0  # water this wide stands at the sea's level; in anything narrower it is computed
 BEACH_DEPTH_M = 0.5
 CULVERT_COEFFICIENT = 0.8
+FULL_WITHIN_M = 0.02  # of the sea's peak: a breach adds nothing to a basin that fills so far without one
 
 
 class NotConverged(InputError):
@@ -155,13 +156,12 @@ class Town:
         for number, curve in enumerate(self.curves):
             ours = (self._curve[reach.openings] == number) & np.isfinite(self._crest_m[reach.openings])
             chances[ours] = curve.chance_at(water_m[ours] - self._crest_m[reach.openings][ours])
-        return [
-            Outcome(1 - chances.max(initial=0), basin.cell, held),
-            *(
-                Outcome(chance, basin.cell, self._route(basin, reach, storm, start_m, strength))
-                for strength, chance in outcomes_of(chances)
-            ),
-        ]
+        is_full = held.highest_m.min() > storm.peak_m - FULL_WITHIN_M
+        outcomes = [Outcome(1 - chances.max(initial=0), basin.cell, held)]
+        for strength, chance in outcomes_of(chances):
+            routed = held if is_full else self._route(basin, reach, storm, start_m, strength)
+            outcomes.append(Outcome(chance, basin.cell, routed))
+        return outcomes
 
     def _route(
         self, basin: Basin, reach: Reach, storm: Hydrograph, start_m: Floats, strength: float
