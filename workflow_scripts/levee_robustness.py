@@ -1,6 +1,6 @@
 from leveeplan.files import read_json
 from leveeplan.io.tables import write_csv
-from leveeplan.levees.sensitivity.robustness import robustness
+from leveeplan.levees.sensitivity.tables import robustness
 from leveeplan.workflow.job import logged
 
 with logged(snakemake.log[0]):

@@ -20,7 +20,8 @@ from leveeplan.levees.results.outcome import outcome_of
 from leveeplan.levees.results.summary import summary
 from leveeplan.levees.sensitivity.again import solve_economic_cases
 from leveeplan.levees.sensitivity.budgets import budget_curve, solve_budgets
-from leveeplan.levees.sensitivity.robustness import cost_cases, robustness
+from leveeplan.levees.sensitivity.robustness import cost_cases
+from leveeplan.levees.sensitivity.tables import robustness
 from leveeplan.levees.solve.policies import POLICIES
 from leveeplan.levees.solve.under_flow import CAUTIOUS, solve_levees
 from leveeplan.levees.works.steps import NO_STEPS, Steps

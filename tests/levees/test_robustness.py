@@ -9,7 +9,8 @@ from ridge import ACROSS, GAP_M, NOTHING_USD, PAPER, TOWN_M, lines, on_map, ridg
 from leveeplan.levees.evaluate.own_plans import own_plan
 from leveeplan.levees.results.outcome import outcome_of
 from leveeplan.levees.sensitivity.cases import economic_cases, terrain_cases
-from leveeplan.levees.sensitivity.robustness import cost_cases, robustness
+from leveeplan.levees.sensitivity.robustness import cost_cases
+from leveeplan.levees.sensitivity.tables import robustness
 from leveeplan.levees.solve.policies import Solved
 from leveeplan.levees.works.steps import NO_STEPS
 

@@ -16,6 +16,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from snakemake import benchmark
 from snakemake.logging import LogEvent, logger
 
 from leveeplan.config.study import Study
@@ -27,6 +28,7 @@ from leveeplan.workflow.locks import RUN_VARIABLE, STUDIES, join_run, lock_study
 from leveeplan.workflow.ownership import Ownership
 
 SETTINGS_VARIABLE = "LEVEEPLAN_SETTINGS"
+MEASURE_JOBS_EVERY_S = 2.0  # at first. Snakemake's half a second takes a twentieth of a short run
 
 
 class _OnFinish(logging.Handler):
@@ -47,6 +49,11 @@ def _name_python_without_spaces() -> None:
     if shlex.quote(str(python)) != str(python):
         os.environ["PATH"] = f"{python.parent}{os.pathsep}{os.environ.get('PATH', '')}"
         sys.executable = python.name
+
+
+def _give_jobs_large_pages() -> None:
+    """Have glibc take memory in large pages. In small ones, a job spends a tenth of its time taking it."""
+    os.environ.setdefault("GLIBC_TUNABLES", "glibc.malloc.hugetlb=1")
 
 
 class Supervisor:
@@ -76,6 +83,8 @@ class Supervisor:
                 rule.input_modifier = rule.input_modifier or rule.output_modifier  # unset without inputs
                 rule.set_input(self._ownership.stamp.as_posix())
         _name_python_without_spaces()
+        _give_jobs_large_pages()
+        benchmark.BENCHMARK_INTERVAL_SHORT = MEASURE_JOBS_EVERY_S
 
     def start(self, log_files: list[str]) -> None:
         """Call when the jobs are planned and none has begun."""

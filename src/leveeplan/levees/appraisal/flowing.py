@@ -49,6 +49,7 @@ class FlowLosses:
         filled = self._by_storm(filled)[np.arange(len(first)), first].clip(0.5, 1)
         self._gradual = (1 / filled - 1)[:, None]  # the part of its first storm's share that comes by degrees
         self.by_bin_usd = self._damage_by_bin_usd()
+        self.first_bin = appraisal.edges_m[1:].searchsorted(self._from_m)  # those under it have no damage
 
     @property
     def nbytes(self) -> int:
@@ -161,10 +162,12 @@ def losses_to_flow(
     Given months, the daily tide fills any basin, so it stays still water.
     """
     bins, row = flows[0].by_bin_usd.shape[1], np.zeros(tide_onset_m.shape, dtype=np.int64)
-    tables = [np.zeros((1, bins))]
+    tables, first_bin = [np.zeros((1, bins))], np.full(row.shape, float(bins))
     for number, flow in enumerate(flows):
         wet = np.isin(buildings, flow.buildings, kind="table")
         row[wet, number] = sum(map(len, tables)) + np.arange(wet.sum())
-        tables.append(flow.by_bin_usd[flow.buildings.searchsorted(buildings[wet])])
-    surges = np.concatenate(tables), row, np.where(row > 0, 0.0, bins)
+        theirs = flow.buildings.searchsorted(buildings[wet])
+        tables.append(flow.by_bin_usd[theirs])
+        first_bin[wet, number] = flow.first_bin[theirs]
+    surges = np.concatenate(tables), row, first_bin
     return flows[0].appraisal.losses_of_bins(buildings, *surges, tide_onset_m, state)

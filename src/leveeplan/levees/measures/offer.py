@@ -1,6 +1,7 @@
 """Each measure on each building: who may have it, its price, and what it does to the loss."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -40,6 +41,12 @@ def _factors(appraisal: PracticeAppraisal, life_years: float | None) -> Factors:
         renewals = appraisal.discount(paid_in[1:]).sum() - (left - residual[period])
         upkeep[period] = appraisal.upkeep_factor[period] + renewals
     return Factors(np.append(appraisal.discount(starts), 0.0) - residual, residual, upkeep)
+
+
+@lru_cache(maxsize=32)
+def _matching(names: tuple[str, ...], uses: tuple[str, ...]) -> Flags:
+    """Which names are among the uses. It is remembered, as every what-if asks the same."""
+    return matches(pd.Series(names), uses)
 
 
 class Offer:
@@ -88,7 +95,7 @@ class Offer:
             uses = [*uses, *HOMES]
         for column in (self.appraisal.buildings["use"], occupancy):
             which, names = pd.factorize(column, use_na_sentinel=False)
-            suits |= matches(pd.Series(names), uses)[which]
+            suits |= _matching(tuple(names), tuple(uses))[which]
         return suits
 
     def warnings(self) -> Iterator[str]:

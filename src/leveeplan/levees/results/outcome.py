@@ -27,10 +27,13 @@ class Outcome:
 
     def steps(self, policy: str, without_project: int | None = None) -> Steps:
         """A policy's steps, with its measures on buildings."""
-        ours = (self.rows["policy"] == policy) & (self.rows["project"] != without_project)
-        return with_measures(
-            steps_of(self.rows).only(ours.to_numpy()), self.measures.get(policy, NO_MEASURES)
-        )
+        every, policies, projects = self._columns
+        ours = every.only((policies == policy) & (projects != without_project))
+        return with_measures(ours, self.measures.get(policy, NO_MEASURES))
+
+    @cached_property
+    def _columns(self) -> tuple[Steps, np.ndarray, np.ndarray]:
+        return steps_of(self.rows), self.rows["policy"].to_numpy(), self.rows["project"].to_numpy()
 
     def built_now(self, policy: str) -> Steps:
         steps = self.steps(policy)

@@ -25,7 +25,11 @@ def _rounded_up(usd: float) -> float:
 
 
 def solve_budgets(problem: Problem, candidates: Candidates, solver: Solver) -> pd.DataFrame:
-    """A row for each budget tried, from none to no limit. They do not depend on the study's own."""
+    """A row for each budget tried, from none to no limit. They do not depend on the study's own.
+
+    The rarest storms count as still water, which overstates a total by a fraction of a percent.
+    """
+    problem = problem.sparing
     evaluator, growth = evaluator_for(problem, candidates.stretches), problem.appraisal.budget_factor
     solver = solver.model_copy(update={"effort": solver.effort * QUICK_EFFORT})
     optimiser = (Proposer if problem.flow else Optimiser)(evaluator, candidates, solver)

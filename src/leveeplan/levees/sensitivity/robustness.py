@@ -1,13 +1,12 @@
 """How sure the plan is: its cost and its regret in each case, and whether what is built now still pays."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from itertools import chain
 from typing import Any
 
 import geopandas as gpd
 import numpy as np
-import pandas as pd
 import shapely
 
 from leveeplan.levees.problem import Problem
@@ -21,7 +20,6 @@ from leveeplan.levees.solve.under_flow import CAUTIOUS
 
 LEADING, MEASURES_ALONE = "triggers", "measures alone"
 SAME_PLACE_M = 100.0
-PROJECT_COLUMNS = ["project", "case", "net_present_value_usd", "pays", "chosen", "chosen_now"]
 
 
 def _is_along(ours: gpd.GeoSeries, theirs: gpd.GeoSeries, reach: float) -> bool:
@@ -134,24 +132,3 @@ def cost_cases(
         by_case.append(_row(case, outcome, again))
         by_project += _projects_in(case, outcome, again)
     return {"by_case": by_case, "by_project": by_project}
-
-
-def robustness(parts: Sequence[Mapping[str, Any]]) -> dict[str, pd.DataFrame]:
-    """Join what `cost_cases` gave into tables.
-
-    `cases` has a row for each case, `by_case` for each project and case, and `projects` counts those.
-    """
-    by_case, by_project = (
-        [row for part in parts for row in part[rows]] for rows in ("by_case", "by_project")
-    )
-    table = pd.DataFrame(by_project, columns=PROJECT_COLUMNS).astype(
-        dict.fromkeys(PROJECT_COLUMNS[3:], "boolean")
-    )
-    counts = table.groupby("project", as_index=False).agg(
-        cases=("pays", "size"),
-        pays_in=("pays", "sum"),
-        solved_again=("chosen", "count"),
-        chosen_in=("chosen", "sum"),
-        chosen_now_in=("chosen_now", "sum"),
-    )
-    return {"cases": pd.DataFrame(by_case), "by_case": table, "projects": counts}
