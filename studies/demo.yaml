@@ -25,11 +25,12 @@ levees:
   start_year: 2030
   measures: {elevate: true, floodproof: true, buy_out: true}  # on single buildings, beside the levees
 
-# The corners of the paper's grid, so that the demo takes minutes.
+# Two of each of the paper's three values, so that the demo takes minutes. Its dearest levees are left out,
+# as they make the tightest budget slow to solve.
 sweep:
   discount_rate: [0.03, 0.07]
   min_raise_m: [1, 5]
-  cost_usd_per_km_m: [5_000_000, 25_000_000]
+  cost_usd_per_km_m: [5_000_000, 15_000_000]
   damage_scale: [0.75, 1.25]
 
 # A taste of the paper's 50: a few paths stand for all, and hard runs stop early.
