@@ -97,6 +97,9 @@ def test_the_pdf_holds_this_runs_numbers_and_names_as_text(folder):
     levees_usd = pd.read_csv(out / "levees/summary.csv", index_col="policy").at["triggers", "total_usd"]
     assert f"fixed plan {money(on_terrain_usd)}" in " ".join(text.split())
     assert f"expected to cost {money(levees_usd)}" in " ".join(text.split()) and "practice" in text
+    still_usd = pd.read_csv(out / "levees/summary.csv", index_col="policy")["still_water_total_usd"]
+    of_levees = " ".join(text[: text.index("on hexagons.")].split())
+    assert "proven" not in of_levees and f"they cost {money(still_usd['triggers'])} and" in of_levees
     assert "ten times a decade" in " ".join(text.split()) and "can be followed" not in text
     assert (
         "#panic()" in text and "not comparable" in text and "Figure EC.15" in text and str(folder) not in text

@@ -107,12 +107,14 @@ def _levees(out: Path) -> dict[str, Any]:
         "start_year": str(report["decision_years"][0]),
         "end_year": str(report["end_year"]),
         "caveat": report["pixels"]["caveat"],
+        "flows": report["flood_model"] == "flow",
     } | {
         row.policy: {
             "cost": money(row.total_usd),
             "now": money(row.build_now_usd),
             "saving": percent(row.saving),
             "gap": gap(row.gap),
+            "if_still": money(row.still_water_total_usd),
         }
         for row in by_policy[by_policy["policy"].isin(LEVEE_POLICIES)].itertuples()
     }

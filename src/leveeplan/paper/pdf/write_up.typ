@@ -67,8 +67,13 @@
 *Levees on the terrain.* Drawn as lines on the terrain's own pixels, levees built as the sea passes triggers are
 expected to cost *#levees.triggers.cost* with the damage that remains, between #levees.start_year and
 #levees.end_year, of which #levees.triggers.now is spent at once. Doing nothing costs #levees.nothing.cost, so they
-save *#levees.triggers.saving*. One fixed schedule costs #levees.fixed.cost. They are proven within
-#levees.triggers.gap and #levees.fixed.gap of the best on the candidate lines and crests.
+save *#levees.triggers.saving*. One fixed schedule costs #levees.fixed.cost.
+#if levees.flows [
+  These are the cheapest plans that were simulated, with flowing water; a better one may exist. If water fills all
+  that it can reach, they cost #levees.triggers.if_still and #levees.fixed.if_still.
+] else [
+  They are proven within #levees.triggers.gap and #levees.fixed.gap of the best on the candidate lines and crests.
+]
 #if levees.appraisal == "paper" [
   These figures use the paper's accounting (`levees.appraisal: paper`), discounted to #levees.start_year.
 ] else [
