@@ -60,7 +60,7 @@ rule cost_levee_cases:
         f"{LOGS}/levees/costed_{{part}}.log",
     benchmark:
         f"{LOGS}/levees/costed_{{part}}.tsv"
-    priority: 20
+    priority: 21  # the longest of the jobs that follow the plan
     conda:
         ENV
     params:

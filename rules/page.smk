@@ -27,7 +27,7 @@ rule levee_storm:
         f"{LOGS}/levees/storm.log",
     benchmark:
         f"{LOGS}/levees/storm.tsv"
-    priority: 20
+    priority: 18  # nothing waits for it, so it runs beside the page
     conda:
         ENV
     params:

@@ -42,4 +42,4 @@ policies:
 
 plan:
   origins: 3
-  budget_usd: [25_000_000, 200_000_000]
+  budget_usd: [50_000_000, 200_000_000]
