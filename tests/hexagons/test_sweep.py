@@ -117,3 +117,8 @@ def test_results_of_format_1_still_open():
 
 def test_time_left_counts_workers_and_leaves_out_pauses():
     assert progress.seconds_left([(0, 60), (0, 60), (1000, 1060), (1000, 1060)], batches=10) == 180
+
+
+def test_no_time_is_foretold_from_the_first_and_slowest_batches():
+    said = [progress.time_left([(0, 600)] * done, batches=4) for done in (1, 2, 4)]
+    assert said == [", the slowest first", ", about 10 min left at the pace so far", ""]

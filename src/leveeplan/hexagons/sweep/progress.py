@@ -77,6 +77,15 @@ def seconds_left(spans: Sequence[tuple[float, float]], batches: int) -> float:
     return busy_s / max(1, len(spans)) * (batches - len(spans))
 
 
+def time_left(spans: Sequence[tuple[float, float]], batches: int) -> str:
+    """The end of the line of progress. The slowest batches come first, so the early pace says little."""
+    if len(spans) == batches:
+        return ""
+    if len(spans) < batches / 2:
+        return ", the slowest first"
+    return f", about {duration(seconds_left(spans, batches))} left at the pace so far"
+
+
 def show_progress(batch_file: PathLike, batches: int, since: PathLike) -> None:
     """One line of progress, from the batches written after the file `since`. Jobs share nothing but files."""
     after, spans = Path(since).stat().st_mtime, []
@@ -86,5 +95,4 @@ def show_progress(batch_file: PathLike, batches: int, since: PathLike) -> None:
                 seconds = read_results_table(file, ["seconds"])["seconds"].to_numpy().sum() + START_UP_S
                 spans.append((max(after, written - seconds), written))
     bar = ("#" * (BAR_WIDTH * len(spans) // batches)).ljust(BAR_WIDTH, "-")
-    ending = f", about {duration(seconds_left(spans, batches))} left" if len(spans) < batches else ""
-    print(f"Sweep [{bar}] {len(spans)} of {batches} batches{ending}", file=sys.stderr)
+    print(f"Sweep [{bar}] {len(spans)} of {batches} batches{time_left(spans, batches)}", file=sys.stderr)
