@@ -120,5 +120,6 @@ def test_time_left_counts_workers_and_leaves_out_pauses():
 
 
 def test_no_time_is_foretold_from_the_first_and_slowest_batches():
-    said = [progress.time_left([(0, 600)] * done, batches=4) for done in (1, 2, 4)]
-    assert said == [", the slowest first", ", about 10 min left at the pace so far", ""]
+    spans = [(0, 600), (600, 660), (660, 720), (720, 780)]
+    said = [progress.time_left(spans[:done], batches=4) for done in (1, 2, 4)]
+    assert said == [", the slowest first", ", about 2 min left", ""]

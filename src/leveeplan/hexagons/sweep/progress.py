@@ -1,5 +1,6 @@
 """How long a sweep will take, and how far it has got."""
 
+import math
 import sys
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -83,7 +84,8 @@ def time_left(spans: Sequence[tuple[float, float]], batches: int) -> str:
         return ""
     if len(spans) < batches / 2:
         return ", the slowest first"
-    return f", about {duration(seconds_left(spans, batches))} left at the pace so far"
+    latest = sorted(spans, key=lambda span: span[1])[-math.ceil(len(spans) / 4) :]
+    return f", about {duration(seconds_left(latest, batches - len(spans) + len(latest)))} left"
 
 
 def show_progress(batch_file: PathLike, batches: int, since: PathLike) -> None:
