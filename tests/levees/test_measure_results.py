@@ -140,7 +140,7 @@ def test_the_yearly_tables_count_the_measures(tmp_path, flood_model):
     present_usd = agency.annual_damage(costs).groupby("policy")["present_damage_usd"].sum()
     assert present_usd.to_dict() == pytest.approx({name: one.damage_usd for name, one in costs.items()})
     without, now, later = (
-        agency.flood(costs[name], year, 2.0)
+        agency.floods(costs[name], year, np.array([2.0]))[0]
         for name, year in (("nothing", 2020), ("mine", 2020), ("mine", 2039))
     )
     assert now.loss_usd / without.loss_usd == pytest.approx([0.2, 1, 1, 1], abs=0.02)

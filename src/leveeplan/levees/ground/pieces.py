@@ -99,7 +99,7 @@ def with_pieces(
     is_open = ~shapely.equals(footprints[parcel], shapes[parcel])  # and not all building
     buildings = buildings.assign(building=np.arange(len(buildings)))
     pieces = buildings.iloc[parcel].reset_index(drop=True)
-    pieces[AMOUNTS] = pieces[AMOUNTS].mul(shares, axis=0)
+    pieces[AMOUNTS] = pieces[AMOUNTS].mul(np.array(shares), axis=0)
     pieces.geometry = polygons_of(shapely.intersection(shapes[parcel], shapely.box(*np.transpose(boxes))))
     stands = [stand(pixels, ground, onset_m, strip) for pixels in pixels_of]
     pieces["ground_m"], pieces["anchor"] = map(np.array, zip(*stands, strict=True))
